@@ -1,0 +1,1 @@
+"""Headloss: bench tests for irrigation hydraulics."""

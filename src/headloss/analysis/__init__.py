@@ -1,0 +1,1 @@
+"""From sessions and tables to a fitted equation."""

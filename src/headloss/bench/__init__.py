@@ -1,0 +1,1 @@
+"""Bench and protocol files, and the runner that carries a test out."""

@@ -1,0 +1,97 @@
+"""The `headloss` command. Each command is the function `command` of the module of its name."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from headloss.errors import HeadlossError, UsageError
+from headloss.i18n import LANGUAGES, _, msg, set_language, system_language
+from headloss.version import __version__
+
+COMMANDS = {
+    "window": msg("Open the window, with a session or a table if one is named (the default)."),
+    "demo": msg("Run the sand-filter test on the simulated bench, sped up."),
+    "init": msg("Make a workspace with example benches and calibrations."),
+    "devices": msg("List NI devices and serial ports."),
+    "monitor": msg("Show live readings and the health of each signal."),
+    "calibrate": msg("Calibrate a channel against a reference."),
+    "run": msg("Run a test and record it as a session."),
+    "resume": msg("Go on with an interrupted test."),
+    "replay": msg("Derive a session again from its stored signals."),
+    "import": msg("Find the steady steps in a continuous log and write a session."),
+    "show": msg("Show a session or a table."),
+    "fit": msg("Fit an equation to sessions or tables."),
+    "export": msg("Write an equation, a report or the data to a file."),
+    "uniformity": msg("Give the uniformity of a sample of emitters."),
+    "connector": msg("Give the loss per connector from a bare and a fitted run."),
+    "lateral": msg("Give the total loss of a lateral with on-line emitters."),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected output on Windows is in a code page that lacks m³ or ≤.
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        return _dispatch(_take_language(list(sys.argv[1:] if arguments is None else arguments)))
+    except HeadlossError as error:
+        print(_("Error: {cause}", cause=error), file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+    except BrokenPipeError:
+        return 1
+    except Exception as error:
+        if os.environ.get("HEADLOSS_DEBUG"):
+            raise
+        message = _(
+            "Headloss failed unexpectedly ({cause}). Set HEADLOSS_DEBUG=1, run the command again "
+            "and report what it prints.",
+            cause=f"{type(error).__name__}: {error}",
+        )
+        print(message, file=sys.stderr)
+        return 1
+
+
+def _take_language(words: list[str]) -> list[str]:
+    """Remove `--lang` from anywhere in the line, first of all, so that help is translated too."""
+    set_language(system_language())
+    rest, remaining = [], iter(words)
+    for word in remaining:
+        if word != "--lang" and not word.startswith("--lang="):
+            rest.append(word)
+            continue
+        typed = word.partition("=")[2] or next(remaining, "")
+        spelled = typed.lower().replace("_", "-")
+        matches = [name for name in LANGUAGES if spelled in (name.lower(), name[:2])]
+        if not matches:
+            raise UsageError(_('--lang takes en or pt-BR, not "{typed}".', typed=typed))
+        set_language(matches[0])
+    return rest
+
+
+def _dispatch(words: list[str]) -> int:
+    import typer
+
+    if words == ["--version"]:
+        print(f"headloss {__version__}")
+        return 0
+    if not words or (words[0] not in COMMANDS and (Path(words[0]).is_file() or "." in words[0])):
+        words = ["window", *words]
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    epilog = _("Every command takes --lang en|pt-BR. --version gives the release.")
+    app.callback(help=_("Bench tests for irrigation hydraulics."), epilog=epilog)(lambda: None)
+    # Only the command that runs is imported, which keeps `headloss fit` quick to start.
+    for name in [words[0]] if words[0] in COMMANDS else COMMANDS:
+        module = importlib.import_module(f"headloss.cli.{'import_' if name == 'import' else name}")
+        app.command(name, help=str(COMMANDS[name]), epilog=epilog)(module.command)
+    try:
+        app(words, prog_name="headloss")
+    except SystemExit as ending:
+        return ending.code if isinstance(ending.code, int) else 1
+    return 0

@@ -1,0 +1,72 @@
+"""Writing a file whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from headloss.errors import HeadlossError
+from headloss.i18n import _
+
+SQLITE_MAGIC = b"SQLite format 3\x00"
+
+
+def is_session(path: Path) -> bool:
+    """Whether a file is, or is named as, a session."""
+    if path.suffix.lower() == ".headloss":
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC
+    return False
+
+
+def cannot_write(path: Path, error: OSError) -> HeadlossError:
+    if error.errno == errno.ENOSPC:
+        remedy = _("The disk is full: free some space, or choose another disk.")
+    elif isinstance(error, FileNotFoundError | NotADirectoryError):
+        remedy = _("Its folder does not exist: create it, or choose another.")
+    else:
+        remedy = _("Close it if Excel or another program has it open, or choose another folder.")
+    return HeadlossError(
+        _(
+            "{path} cannot be written ({cause}). {remedy}",
+            path=path,
+            cause=error.strerror or error,
+            remedy=remedy,
+        )
+    )
+
+
+def refuse_existing(path: Path, *, force: bool) -> None:
+    if not path.exists():
+        return
+    if is_session(path):
+        raise HeadlossError(
+            _("{path} exists, and a session is never replaced. Choose another name.", path=path)
+        )
+    if not force:
+        raise HeadlossError(
+            _("{path} exists. Choose another name, or add --force to replace it.", path=path)
+        )
+
+
+@contextmanager
+def writing(path: Path, *, force: bool = False) -> Iterator[Path]:
+    """Give a scratch path beside `path`, and move it into place if the block succeeds."""
+    scratch = path.parent / f".{uuid.uuid4().hex[:12]}{path.suffix}"
+    try:
+        refuse_existing(path, force=force)
+        scratch.touch()
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

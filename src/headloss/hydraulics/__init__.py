@@ -1,0 +1,1 @@
+"""Water, pipes and emitters: pure functions in SI units."""

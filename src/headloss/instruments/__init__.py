@@ -1,0 +1,1 @@
+"""One module per driver, and the acquisition that turns their signals into seconds."""

@@ -1,0 +1,1 @@
+"""Sensors, calibration and uncertainty: pure computation on arrays."""

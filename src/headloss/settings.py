@@ -1,0 +1,59 @@
+"""The base of every table in a file that users edit, and quantities typed with their units."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
+
+from headloss.errors import HeadlossError
+from headloss.i18n import _
+from headloss.units import Quantity, canonical, parse_quantity
+
+
+class Settings(BaseModel):
+    """A mistyped key is an error, never ignored."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def quantity(text: object, *kinds: str) -> Quantity:
+    """`parse_quantity` for validators, where pydantic adds the place to a ValueError."""
+    try:
+        return parse_quantity(str(text), *kinds)
+    except HeadlossError as error:
+        raise ValueError(str(error)) from None
+
+
+def in_si(kind: str, *, positive: bool = False) -> BeforeValidator:
+    """Turns "75 cm" into 0.75. Negative values are refused, and zero too if `positive`."""
+
+    def read(text: object) -> float:
+        value = quantity(text, kind).si
+        if value < 0 or (positive and value == 0):
+            raise ValueError(_('"{text}" is impossible here: it must be above zero.', text=text))
+        return value
+
+    return BeforeValidator(read)
+
+
+def _unit(text: str) -> str:
+    if (unit := canonical(text)) is None:
+        raise ValueError(
+            _('"{unit}" is not a unit that Headloss knows. Write it like m3/h or kPa.', unit=text)
+        )
+    return unit
+
+
+# Each is typed as text with a unit and held as a float in SI.
+Length = Annotated[float, in_si("length", positive=True)]
+Seconds = Annotated[float, in_si("time")]
+Hertz = Annotated[float, in_si("frequency", positive=True)]
+Volts = Annotated[float, in_si("voltage")]
+Amperes = Annotated[float, in_si("current", positive=True)]
+Ohms = Annotated[float, in_si("resistance", positive=True)]
+Pascals = Annotated[float, in_si("pressure", positive=True)]
+Fraction = Annotated[float, in_si("ratio")]
+
+AnyQuantity = Annotated[Quantity, BeforeValidator(lambda text: quantity(text))]
+Unit = Annotated[str, AfterValidator(_unit)]

@@ -1,0 +1,1 @@
+"""What each published study reports beyond its equation."""

@@ -1,0 +1,1 @@
+"""Read the tables that labs already have."""

@@ -1,0 +1,55 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from headloss import i18n
+from headloss.cli import main
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def english(monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "en")
+    monkeypatch.setenv("HEADLOSS_DEBUG", "1")  # an unexpected exception fails the test
+    yield
+    i18n.set_language("en")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of public test files, which stay outside the project."""
+    folder = os.environ.get("HEADLOSS_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("HEADLOSS_REFERENCE_DATA does not name the folder of reference data")
+    return Path(folder).resolve()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run `headloss ...` in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        code = main([str(word) for word in words])
+        return Outcome(code, *capsys.readouterr())
+
+    return run

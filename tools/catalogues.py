@@ -1,0 +1,68 @@
+"""Keep the translation catalogues in step with the source.
+
+    python tools/catalogues.py [PACKAGE]          list what is untranslated, as a JSON object
+    python tools/catalogues.py PACKAGE FILE.json  take translations from such an object
+
+There is one catalogue per package, and `core` for the modules beside them. Writing one drops the
+messages that its package no longer uses. Any gettext editor can open the catalogues too.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from babel.messages.catalog import Catalog
+from babel.messages.extract import extract_from_file
+from babel.messages.pofile import read_po, write_po
+
+SOURCE = Path(__file__).parents[1] / "src" / "headloss"
+CATALOGUES = SOURCE / "locale" / "pt_BR"
+
+
+def packages() -> list[str]:
+    return ["core", *sorted(path.parent.name for path in SOURCE.glob("*/__init__.py"))]
+
+
+def messages(package: str) -> list[str]:
+    files = SOURCE.glob("*.py") if package == "core" else (SOURCE / package).rglob("*.py")
+    found = (
+        str(entry[1])
+        for file in sorted(files)
+        for entry in extract_from_file("python", file, keywords={"_": (1,), "msg": (1,)})
+    )
+    return list(dict.fromkeys(found))
+
+
+def translations(package: str) -> dict[str, str]:
+    path = CATALOGUES / f"{package}.po"
+    if not path.exists():
+        return {}
+    with path.open("rb") as file:
+        return {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
+
+
+def known() -> dict[str, str]:
+    return {text: words for name in packages() for text, words in translations(name).items()}
+
+
+def write(package: str, new: dict[str, str]) -> None:
+    words = known() | translations(package) | new
+    catalogue = Catalog()
+    for text in sorted(messages(package)):
+        catalogue.add(text, words.get(text, "")).flags.clear()
+    with (CATALOGUES / f"{package}.po").open("wb") as file:
+        file.write(b'msgid ""\nmsgstr ""\n"Language: pt_BR\\n"\n')
+        file.write(b'"Content-Type: text/plain; charset=utf-8\\n"\n\n')
+        write_po(file, catalogue, width=100, omit_header=True)
+
+
+def main(arguments: list[str]) -> None:
+    if len(arguments) == 2:
+        write(arguments[0], json.loads(Path(arguments[1]).read_text(encoding="utf-8")))
+    done = known()
+    lacking = [m for name in arguments[:1] or packages() for m in messages(name) if m not in done]
+    print(json.dumps(dict.fromkeys(lacking, ""), ensure_ascii=False, indent=0))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
