@@ -1,1 +1,7 @@
 """Read the tables that labs already have."""
+
+from headloss.tables.names import recognise
+from headloss.tables.options import ReadOptions
+from headloss.tables.reading import read_table, read_text
+
+__all__ = ["ReadOptions", "read_table", "read_text", "recognise"]
