@@ -1,0 +1,95 @@
+"""The NI cards and serial ports of this computer. Nothing is opened or sent to find them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from headloss.blocks import Block
+from headloss.errors import Notice
+from headloss.i18n import _, msg
+from headloss.instruments import ni_errors
+
+
+@dataclass(frozen=True)
+class Card:
+    name: str
+    product: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Port:
+    port: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Devices:
+    cards: tuple[Card, ...]
+    ports: tuple[Port, ...]
+    warnings: tuple[Notice, ...]  # why cards may be missing from the list
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "ni": [asdict(card) for card in self.cards],
+            "serial": [asdict(port) for port in self.ports],
+            "warnings": [warning.to_json() for warning in self.warnings],
+        }
+
+    def blocks(self) -> list[Block]:
+        cards = tuple((c.name, c.product, _span(c.inputs), _span(c.outputs)) for c in self.cards)
+        ports = tuple((port.port, port.description) for port in self.ports)
+        return [
+            _block(_("NI cards"), (_("Name"), _("Product"), _("Inputs"), _("Outputs")), cards),
+            _block(_("Serial ports"), (_("Port"), _("Description")), ports),
+        ]
+
+
+def _block(title: str, header: tuple[str, ...], rows: tuple[tuple[str, ...], ...]) -> Block:
+    return Block(title, header, rows) if rows else Block(title, (), (), (_("None found."),))
+
+
+def _span(names: tuple[str, ...]) -> str:
+    return f"{names[0]} … {names[-1]}" if len(names) > 2 else ", ".join(names)
+
+
+def find_devices() -> Devices:
+    cards, warnings = _find_cards()
+    return Devices(tuple(cards), _find_ports(), tuple(warnings))
+
+
+def _find_cards() -> tuple[list[Card], list[Notice]]:
+    from nidaqmx.system import System
+
+    try:
+        devices = list(System.local().devices)
+    except ni_errors.failures() as error:
+        code = "ni-driver-missing" if ni_errors.driver_is_missing(error) else "ni-error"
+        return [], [Notice(code, ni_errors.cause_of(error))]
+    cards, warnings = [], []
+    for device in devices:
+        try:
+            inputs, outputs = _names(device.ai_physical_chans), _names(device.ao_physical_chans)
+            cards.append(Card(device.name, device.product_type, inputs, outputs))
+        except ni_errors.failures() as error:
+            cause = ni_errors.cause_of(error)
+            text = msg("NI card {place}: {cause}", place=device.name, cause=cause)
+            warnings.append(Notice("ni-error", text))
+    return cards, warnings
+
+
+def _names(channels: Any) -> tuple[str, ...]:
+    """Channels as a bench file names them: "ai0" for "Dev1/ai0"."""
+    return tuple(name.rpartition("/")[2] for name in channels.channel_names)
+
+
+def _find_ports() -> tuple[Port, ...]:
+    from serial.tools.list_ports import comports
+
+    return tuple(
+        Port(found.device, "" if found.description == "n/a" else found.description)
+        for found in sorted(comports())
+    )

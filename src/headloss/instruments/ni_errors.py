@@ -1,0 +1,99 @@
+"""NI-DAQmx's failures in the operator's words."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from headloss.errors import HeadlossError
+from headloss.i18n import Message, _, msg
+from headloss.instruments.device import DeviceFault
+
+TIMEOUT = -200284
+OVERRUN = (-200279, -200361)
+UNPLUGGED = (-201003, -88705, -88708, -88709, -88710, -50405)
+
+NO_DRIVER = msg(
+    "NI's driver, NI-DAQmx, is not installed. Download it from ni.com/downloads, install it and "
+    "restart the computer. To try Headloss without a card, use --bench simulated."
+)
+
+_CAUSES: dict[tuple[int, ...], Message] = {
+    OVERRUN: msg(
+        "The computer fell behind the card and readings were lost. If it happens again, close "
+        "other programs or lower the rate in the bench file."
+    ),
+    UNPLUGGED: msg("The card is unplugged or cannot be reached. Check its cable and power."),
+    (TIMEOUT,): msg("The card sends no readings. Check its cable and run its self-test in NI MAX."),
+    (-50103,): msg(
+        "The card is in use. Close NI MAX test panels, LabVIEW and any other Headloss, and list "
+        "the card only once under [devices] in the bench file."
+    ),
+    (-200220,): msg(
+        'No card has this name. Plug it in, or put the name that "headloss devices" shows in the '
+        "bench file."
+    ),
+    (-200170,): msg('The card has no such channel. "headloss devices" lists those it has.'),
+    (-200077,): msg(
+        "The card does not support a setting. Check range, terminal, rate and full_speed in the "
+        "bench file against its manual; only the lower half of its inputs can be differential."
+    ),
+    (-200081, -200332): msg(
+        "The rate is too high for this many inputs. Lower the rate in the bench file."
+    ),
+    (-200431,): msg(
+        "The input cannot make this measurement. For a current loop on a voltage card, wire a "
+        'shunt and set measure = "voltage".'
+    ),
+}
+
+
+def failures() -> tuple[type[Exception], ...]:
+    """What a call to nidaqmx can raise. A missing driver is not a DaqError."""
+    from nidaqmx.errors import Error
+
+    return Error, OSError
+
+
+def code_of(error: Exception) -> int | None:
+    return getattr(error, "error_code", None)
+
+
+def driver_is_missing(error: Exception) -> bool:
+    from nidaqmx.errors import DaqNotFoundError, DaqNotSupportedError
+
+    return isinstance(error, DaqNotFoundError | DaqNotSupportedError)
+
+
+def cause_of(error: Exception) -> Message:
+    if driver_is_missing(error):
+        return NO_DRIVER
+    code = code_of(error)
+    # NI's own text names the setting it refused and the values it would take.
+    detail = " ".join(str(error).split())
+    for codes, cause in _CAUSES.items():
+        if code in codes:
+            if code == -200077:
+                return msg("{cause} NI-DAQmx says: {detail}", cause=cause, detail=detail)
+            return msg("{cause} (NI-DAQmx error {code})", cause=cause, code=code)
+    return msg(
+        "NI-DAQmx failed. Run the card's self-test in NI MAX. NI-DAQmx says: {detail}",
+        detail=detail,
+    )
+
+
+def explain(error: Exception, place: str, *, acquiring: bool = False) -> HeadlossError:
+    """The error to raise. Whatever stops a card that was acquiring is a fault to recover from."""
+    text = _("NI card {place}: {cause}", place=place, cause=cause_of(error))
+    if code_of(error) in OVERRUN:
+        return DeviceFault("overrun", text)
+    if acquiring or code_of(error) in UNPLUGGED:
+        return DeviceFault("unplugged", text)
+    return HeadlossError(text)
+
+
+def release(task: Any) -> None:
+    """Close a task, if there is one. An unplugged card fails even at that."""
+    if task is not None:
+        with suppress(*failures()):
+            task.close()
