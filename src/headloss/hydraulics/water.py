@@ -1,0 +1,58 @@
+"""Properties of liquid water at atmospheric pressure, and of mercury, by temperature in °C."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from headloss.errors import HeadlossError
+from headloss.i18n import _
+
+COLDEST, HOTTEST = 0.0, 99.0
+_KELVIN = 273.15
+_ATMOSPHERE = 101325.0
+
+
+def _check(celsius: float) -> None:
+    if not COLDEST <= celsius <= HOTTEST:
+        raise HeadlossError(
+            _("Water is not liquid at {t} °C. Check the temperature and its unit.", t=celsius)
+        )
+
+
+@lru_cache(maxsize=256)
+def density(celsius: float) -> float:
+    """Density in kg/m³, by IAPWS-97.
+
+    >>> round(density(20.0), 1)
+    998.2
+    """
+    from chemicals.iapws import iapws97_rho
+
+    _check(celsius)
+    return float(iapws97_rho(celsius + _KELVIN, _ATMOSPHERE))
+
+
+def viscosity(celsius: float) -> float:
+    """Kinematic viscosity in m²/s, by IAPWS 2008.
+
+    >>> f"{viscosity(20.0):.4e}"
+    '1.0034e-06'
+    """
+    from chemicals.viscosity import mu_IAPWS
+
+    return float(mu_IAPWS(celsius + _KELVIN, density(celsius))) / density(celsius)
+
+
+def mercury_density(celsius: float) -> float:
+    """Density in kg/m³, from 13595.1 at 0 °C and an expansion of 181.5 ppm a degree."""
+    return 13595.1 / (1 + 181.5e-6 * celsius)
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """What flows in a test, in SI units."""
+
+    temperature: float
+    density: float
+    viscosity: float

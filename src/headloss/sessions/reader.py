@@ -1,0 +1,220 @@
+"""A recorded session, read whole and never changed by reading."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from headloss.columns import Column, Table
+from headloss.errors import Notice
+from headloss.i18n import msg
+from headloss.measurement.uncertainty import Value
+from headloss.sessions import samples, schema
+from headloss.sessions.database import fold_journal, reading
+from headloss.sessions.lock import is_recording
+from headloss.sessions.records import (
+    STATUS_NAMES,
+    Document,
+    Header,
+    PlannedStep,
+    Remark,
+    Status,
+    Step,
+    Zero,
+)
+from headloss.sessions.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """A session as it stood when it was opened."""
+
+    path: Path
+    status: Status
+    header: Header = field(repr=False)
+    sample_count: int
+    last_written: str = field(repr=False)  # the wall clock at its last record
+    documents: tuple[Document, ...] = field(repr=False)
+    history: tuple[Zero | Step | Remark, ...] = field(repr=False)  # in the order they happened
+    exclusions: Mapping[int, str] = field(repr=False)  # step number: why it is left out of fits
+
+    @property
+    def simulated(self) -> bool:
+        return self.header.simulated
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The finished steps. Of a step that was repeated, the last attempt counts."""
+        latest = {step.number: step for step in self.history if isinstance(step, Step)}
+        return tuple(latest[number] for number in sorted(latest))
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        return tuple(record for record in self.history if isinstance(record, Remark))
+
+    @property
+    def unfinished(self) -> tuple[PlannedStep, ...]:
+        """The planned steps that were neither finished nor skipped."""
+        done = {step.number for step in self.steps}
+        skipped = {remark.step for remark in self.remarks if remark.code == "skipped"}
+        return tuple(step for step in self.header.plan if step.number not in done | skipped)
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        found = [remark.notice for remark in self.remarks if remark.kind == "warning"]
+        if self.status != Status.COMPLETE:
+            text = msg(
+                "The test is {status}: {done} of its {planned} steps are finished.",
+                status=STATUS_NAMES[self.status],
+                done=len(self.steps),
+                planned=len(self.header.plan),
+            )
+            found.append(Notice("incomplete", text))
+        return tuple({notice.text.english(): notice for notice in found}.values())
+
+    @cached_property
+    def samples(self) -> Samples:
+        with reading(self.path) as database:
+            return samples.load(database, self.header, self.sample_count)
+
+    @property
+    def checksum(self) -> str:
+        """SHA-256 of what was measured: the raw signals and the readings as typed."""
+        digest = hashlib.sha256()
+        for signal in self.samples.raw.values():
+            digest.update(signal.astype("<f8").tobytes())
+        digest.update(schema.encode([step.typed for step in self.steps]).encode())
+        return digest.hexdigest()
+
+    def step_table(self) -> Table:
+        """A row per finished step: means, conditions, then each mean's sd and uncertainties."""
+        steps, quantities = self.steps, self.header.quantities
+
+        def column(name: str, unit: str | None, cells: list[Any]) -> Column:
+            return Column(name, unit, np.array(cells, dtype=float))
+
+        columns = [
+            column("step", None, [step.number for step in steps]),
+            column("series", None, [step.series for step in steps]),
+            column("target", self.header.target_unit, [step.target for step in steps]),
+            Column("specimen", None, tuple(step.specimen for step in steps)),
+            column("n", None, [step.n for step in steps]),
+        ]
+        for name, unit in quantities.items():
+            columns.append(column(name, unit, [step.values[name].mean for step in steps]))
+        for name, first in steps[0].conditions.items() if steps else ():
+            cells = [step.conditions[name].value for step in steps]
+            columns.append(column(name, first.unit or None, cells))
+        for name, unit in quantities.items():
+            for prefix, part in (("sd", "sd"), ("u", "u"), ("U95", "u95")):
+                cells = [getattr(step.values[name], part) for step in steps]
+                columns.append(column(f"{prefix}_{name}", unit, cells))
+        return Table(tuple(columns), str(self.path), self.warnings)
+
+    def sample_table(self, *, signals: bool = False) -> Table:
+        """A row per second; `step` is empty for one in no average. `signals` adds the raw ones."""
+        stored = self.samples
+        averaged = np.full(len(stored), np.nan)
+        for step in self.steps:
+            for first, last in step.spans:
+                averaged[first : last + 1] = step.number
+        columns = [
+            Column("time", "s", np.arange(len(stored), dtype=float)),
+            Column("step", None, averaged),
+            *(Column(name, unit, stored.values[name]) for name, unit in self.header.live.items()),
+        ]
+        if signals:
+            columns += [
+                Column(f"raw_{n}", u, stored.raw[n]) for n, u in self.header.signals.items()
+            ]
+        flags = [""] * len(stored)
+        for time, text in stored.flags.items():
+            flags[time] = text
+        return Table((*columns, Column("flags", None, tuple(flags))), str(self.path), self.warnings)
+
+    def to_json(self) -> dict[str, Any]:
+        header = self.header
+        return {
+            "format": 1,
+            "status": self.status.value,
+            "simulated": self.simulated,
+            "samples": self.sample_count,
+            "id": header.id,
+            "started": header.started,
+            "protocol": header.protocol,
+            "bench": header.bench,
+            "specimen": header.specimen,
+            "seed": header.seed,
+            "target_unit": header.target_unit,
+            "steps": [self._step_json(step) for step in self.steps],
+            "events": [
+                {"time": remark.time, "kind": remark.kind, "step": remark.step}
+                | remark.notice.to_json()
+                for remark in self.remarks
+            ],
+            "warnings": [warning.to_json() for warning in self.warnings],
+        }
+
+    def _step_json(self, step: Step) -> dict[str, Any]:
+        return {
+            "number": step.number,
+            "series": step.series,
+            "target": step.target,
+            "specimen": step.specimen,
+            "n": step.n,
+            "values": {name: _value_json(value) for name, value in step.values.items()},
+            "typed": {channel: list(texts) for channel, texts in step.typed.items()},
+            "excluded": self.exclusions.get(step.number),
+        }
+
+
+def _value_json(value: Value) -> dict[str, Any]:
+    document = {name: getattr(value, name) for name in ("unit", "mean", "sd", "u_a", "u", "u95")}
+    document["budget"] = [
+        {"source": term.kind, "of": term.owner or None, "u": abs(term.u)} for term in value.terms
+    ]
+    return document if value.truth is None else document | {"truth": value.truth}
+
+
+def open_session(path: str | os.PathLike[str]) -> Session:
+    """Open a session, even one that is recording, interrupted or in a read-only folder."""
+    path = Path(path)
+    recording = is_recording(path)  # asked first: a test may end while the file is being read
+    with reading(path) as database:
+        stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
+        count = database.execute("SELECT coalesce(max(time) + 1, 0) FROM samples").fetchone()[0]
+        rows = database.execute("SELECT id, kind, clock, json, crc FROM records").fetchall()
+        records, exclusions = [], {}
+        for position, (number, kind, _clock, text, crc) in enumerate(rows, 1):
+            if number != position or schema.crc(kind + text) != crc:
+                raise ValueError("wrong checksum")
+            data = json.loads(text)
+            if kind == "exclusion":
+                exclusions[data["step"]] = data["reason"]
+            elif kind != "header":
+                records.append(schema.decode(kind, data))
+        status = Status(stored_status)
+        if status == Status.RUNNING and not (recording or is_recording(path)):
+            status = Status.INTERRUPTED
+        session = Session(
+            path,
+            status,
+            schema.decode_header(json.loads(rows[0][3])),
+            count,
+            rows[-1][2] if stored_status == Status.RUNNING else updated,
+            tuple(record for record in records if isinstance(record, Document)),
+            tuple(record for record in records if not isinstance(record, Document)),
+            MappingProxyType({n: reason for n, reason in exclusions.items() if reason is not None}),
+        )
+    if status != Status.RUNNING:
+        fold_journal(path)
+    return session

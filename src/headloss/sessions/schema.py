@@ -1,0 +1,131 @@
+"""The session file's tables, and records as the JSON they are stored in.
+
+docs/formats.md describes the same for readers without Headloss. A change here that an older file
+does not satisfy needs a new VERSION and a migration.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from types import MappingProxyType
+from typing import Any
+
+from headloss.i18n import Message
+from headloss.measurement.uncertainty import Term, Value
+from headloss.sessions.records import (
+    DefaultFit,
+    Document,
+    Header,
+    Instrument,
+    PlannedStep,
+    Remark,
+    Step,
+    Zero,
+)
+from headloss.units import Quantity
+
+APPLICATION_ID = 0x484C4F53  # "HLOS"
+VERSION = 1
+
+
+def create_statements(header: Header) -> list[str]:
+    # Columns are numbered, not named, so that no text of a user's enters a statement.
+    numbered = [f"raw_{i} REAL" for i in range(1, len(header.signals) + 1)]
+    numbered += [f"value_{i} REAL" for i in range(1, len(header.live) + 1)]
+    fixed = [
+        "time INTEGER PRIMARY KEY",
+        "phase TEXT",
+        "step INTEGER",
+        "count INTEGER",
+        "flags TEXT",
+    ]
+    return [
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        f"PRAGMA user_version = {VERSION}",
+        "CREATE TABLE session (status TEXT NOT NULL, updated TEXT NOT NULL)",
+        "CREATE TABLE records (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, clock TEXT NOT NULL,"
+        " json TEXT NOT NULL, crc INTEGER NOT NULL)",
+        f"CREATE TABLE samples ({', '.join(fixed + numbered)})",
+        "CREATE TABLE packs (first INTEGER PRIMARY KEY, count INTEGER NOT NULL,"
+        " flags TEXT NOT NULL, crc INTEGER NOT NULL, numbers BLOB NOT NULL)",
+    ]
+
+
+def crc(text: str, data: bytes = b"") -> int:
+    return zlib.crc32(data, zlib.crc32(text.encode()))
+
+
+def flags_text(flags: Mapping[str, str]) -> str:
+    return " ".join(f"{channel}:{kind}" for channel, kind in flags.items())
+
+
+def parse_flags(text: str) -> dict[str, str]:
+    return dict(flag.split(":", 1) for flag in text.split())
+
+
+def _plain(item: object) -> Any:
+    if isinstance(item, Message):
+        return {"english": item.english(), "template": item.template, "values": item.values}
+    if is_dataclass(item):
+        return {field.name: getattr(item, field.name) for field in fields(item)}
+    return dict(item) if isinstance(item, Mapping) else str(item)
+
+
+def encode(record: object) -> str:
+    return json.dumps(record, default=_plain, allow_nan=False, separators=(",", ":"))
+
+
+def _message(data: dict[str, Any]) -> Message:
+    values = {k: _message(v) if isinstance(v, dict) else v for k, v in data["values"].items()}
+    unfilled = re.sub(
+        r"\{(\w+)(:\+?\.\d[efg])?\}", lambda m: "" if m[1] in values else m[0], data["template"]
+    )
+    # A template from a file is used only if it does nothing but name its values.
+    if "{" in unfilled or "}" in unfilled:
+        return Message("{text}", {"text": data["english"]})
+    return Message(data["template"], values)
+
+
+def _spans(data: list[list[int]]) -> tuple[tuple[int, int], ...]:
+    return tuple((first, last) for first, last in data)
+
+
+def decode_header(data: dict[str, Any]) -> Header:
+    parts = {
+        "plan": tuple(PlannedStep(**step) for step in data["plan"]),
+        "analysis": DefaultFit(**data["analysis"] | {"x": tuple(data["analysis"]["x"])}),
+        "instruments": tuple(Instrument(**item) for item in data["instruments"]),
+    }
+    frozen = {k: MappingProxyType(v) if isinstance(v, dict) else v for k, v in data.items()}
+    return Header(**frozen | parts)
+
+
+def _decode_step(data: dict[str, Any]) -> Step:
+    values = {
+        name: Value(**value | {"budget": tuple(Term(**term) for term in value["budget"])})
+        for name, value in data["values"].items()
+    }
+    parts = {
+        "values": values,
+        "conditions": {name: Quantity(**item) for name, item in data["conditions"].items()},
+        "typed": {name: tuple(texts) for name, texts in data["typed"].items()},
+    }
+    frozen = {name: MappingProxyType(part) for name, part in parts.items()}
+    return Step(**data | frozen | {"spans": _spans(data["spans"])})
+
+
+def decode(kind: str, data: dict[str, Any]) -> Document | Zero | Step | Remark:
+    match kind:
+        case "document":
+            return Document(**data)
+        case "zero":
+            return Zero(data["end"], _spans(data["spans"]), MappingProxyType(data["offsets"]))
+        case "step":
+            return _decode_step(data)
+        case "remark":
+            return Remark(**data | {"text": _message(data["text"])})
+    raise ValueError(kind)

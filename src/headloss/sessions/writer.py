@@ -1,0 +1,178 @@
+"""Recording a session: every record is committed before the next is taken."""
+
+from __future__ import annotations
+
+import errno
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from headloss import files
+from headloss.errors import HeadlossError
+from headloss.i18n import _, msg
+from headloss.sessions import samples, schema
+from headloss.sessions.database import check, connect, reading
+from headloss.sessions.lock import WriterLock
+from headloss.sessions.reader import open_session
+from headloss.sessions.records import Document, Ended, Header, Record, Remark, Sample, Status
+
+_PACK_SECONDS = 600
+
+
+class WriteError(HeadlossError):
+    """The session could not be written. What was written before is kept."""
+
+
+def now() -> str:
+    """The wall clock, which labels records and never times anything."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise WriteError(
+            _(
+                "{path} cannot be written ({cause}). What it already holds is safe. Free some disk "
+                "space, or check the drive and its permissions.",
+                path=path,
+                cause=error,
+            )
+        ) from error
+
+
+def _add(database: sqlite3.Connection, kind: str, record: object) -> None:
+    text = schema.encode(record)
+    row = (kind, now(), text, schema.crc(kind + text))
+    database.execute("INSERT INTO records (kind, clock, json, crc) VALUES (?, ?, ?, ?)", row)
+
+
+def _lay_out(path: Path, header: Header, documents: Iterable[Document]) -> None:
+    with closing(connect(path, "rw")) as database:
+        database.execute("PRAGMA journal_mode = OFF")
+        database.execute("BEGIN")
+        for statement in schema.create_statements(header):
+            database.execute(statement)
+        database.execute("INSERT INTO session VALUES (?, ?)", (Status.RUNNING.value, now()))
+        _add(database, "header", header)
+        for document in documents:
+            _add(database, "document", document)
+        database.execute("COMMIT")
+
+
+class SessionWriter:
+    """The one writer of a session. Use it as a context manager.
+
+    `durable` waits for the disk at every record, which carries it through a power cut. Without
+    it, as for a sped-up simulation, every record still survives the death of the process.
+    """
+
+    def __init__(self, path: Path, *, durable: bool = True) -> None:
+        """Reopen a session to go on recording."""
+        self.path = path
+        with reading(path) as database:
+            check(database, path, thorough=True)
+        with _writing(path):
+            self._lock = WriterLock(path)
+            try:
+                self._database = connect(path, "rw")
+                self._database.execute("PRAGMA journal_mode = WAL")  # readers never block us
+                self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+                # Keep the main file nearly current, in case it alone is copied after a crash.
+                self._database.execute(f"PRAGMA wal_autocheckpoint = {20 if durable else 400}")
+                self._set_status(Status.RUNNING)
+            except BaseException:
+                self._lock.release()
+                raise
+
+    @classmethod
+    def create(
+        cls, path: Path, header: Header, documents: Iterable[Document], *, durable: bool = True
+    ) -> Self:
+        """Start a session. It appears under its name only once it is a valid one."""
+        check_new_path(path)
+        with _writing(path):
+            lock = WriterLock(path)  # of two tests started under one name, only one gets in
+            try:
+                with files.writing(path) as scratch:
+                    _lay_out(scratch, header, documents)
+                    # A deleted session's journal would be replayed into this one.
+                    Path(f"{path}-wal").unlink(missing_ok=True)
+            finally:
+                lock.release()
+        return cls(path, durable=durable)
+
+    def write(self, record: Record) -> None:
+        with _writing(self.path):
+            if isinstance(record, Sample):
+                self._write_sample(record)
+            elif isinstance(record, Ended):
+                self._set_status(record.status)
+            else:
+                _add(self._database, type(record).__name__.lower(), record)
+
+    def _write_sample(self, sample: Sample) -> None:
+        flags = schema.flags_text(sample.flags) or None
+        row = (sample.time, sample.phase.value, sample.step, sample.count, flags)
+        numbers = (*sample.raw.values(), *sample.values.values())
+        places = ", ".join("?" * (len(row) + len(numbers)))
+        self._database.execute(f"INSERT INTO samples VALUES ({places})", row + numbers)
+        if (sample.time + 1) % _PACK_SECONDS == 0:
+            samples.pack(self._database)
+
+    def _set_status(self, status: Status) -> None:
+        self._database.execute("UPDATE session SET status = ?, updated = ?", (status.value, now()))
+
+    def close(self) -> None:
+        """Leave one file that opens anywhere. If that fails, the next reader finishes the job."""
+        with suppress(sqlite3.Error):
+            samples.pack(self._database)
+        with suppress(sqlite3.Error):
+            self._database.execute("PRAGMA journal_mode = DELETE")
+        self._database.close()
+        self._lock.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+
+def check_new_path(path: Path) -> None:
+    """Refuse a name that a new session cannot take."""
+    if path.exists():
+        raise HeadlossError(
+            _("{path} exists, and a session is never replaced. Choose another name.", path=path)
+        )
+    if not path.parent.is_dir():
+        raise files.cannot_write(path, FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT)))
+
+
+def _annotate(path: Path, kind: str, record: object) -> None:
+    with reading(path) as database:
+        check(database, path, thorough=True)
+    with _writing(path):
+        lock = WriterLock(path)
+        try:
+            with closing(connect(path, "rw")) as database:
+                _add(database, kind, record)
+        finally:
+            lock.release()
+
+
+def set_exclusion(path: Path, step: int, reason: str | None) -> None:
+    """Leave a step out of fits for a reason, or bring it back with None. Its data stay."""
+    _annotate(path, "exclusion", {"step": step, "reason": reason})
+
+
+def add_note(path: Path, text: str) -> None:
+    """Add a note to a session that is not recording."""
+    note = Remark(open_session(path).sample_count, "note", "note", msg("{text}", text=text))
+    _annotate(path, "remark", note)
