@@ -33,6 +33,7 @@ class AnalogPump:
         self._full_speed = full_speed
         self._task: Any = None
         self._writer: Any = None
+        self._may_be_running = False
 
     def open(self) -> None:
         import nidaqmx
@@ -45,7 +46,7 @@ class AnalogPump:
                 self._channel, min_val=0.0, max_val=self._full_speed
             )
             self._writer = AnalogSingleChannelWriter(self._task.out_stream, auto_start=True)
-            self._writer.write_one_sample(0.0, WRITE_TIMEOUT)
+            self._write(0.0)
         except ni_errors.failures() as error:
             self._release()
             raise ni_errors.explain(error, self._channel) from error
@@ -56,8 +57,7 @@ class AnalogPump:
                 _("The pump on {place} is not connected. Start again.", place=self._channel)
             )
         try:
-            volts = within_full_speed(speed) * self._full_speed
-            self._writer.write_one_sample(volts, WRITE_TIMEOUT)
+            self._write(within_full_speed(speed) * self._full_speed)
         except ni_errors.failures() as error:
             raise ni_errors.explain(error, self._channel) from error
 
@@ -73,10 +73,15 @@ class AnalogPump:
                 ) from error
 
     def close(self) -> None:
-        if self._task is not None:
+        if self._may_be_running:
             with suppress(HeadlossError):
                 self.stop()  # the output would hold its last voltage
         self._release()
+
+    def _write(self, volts: float) -> None:
+        self._may_be_running = True  # until the write is known to have arrived
+        self._writer.write_one_sample(volts, WRITE_TIMEOUT)
+        self._may_be_running = volts > 0
 
     def _release(self) -> None:
         task, self._task = self._task, None

@@ -191,7 +191,7 @@ class LineDevice:
         """The lines that these bytes complete."""
         *lines, pending = re.split(rb"[\r\n\x03]", self._pending + received)
         self._pending = pending[: LONGEST_LINE + 1]
-        if received and not lines:
+        if pending and (self._mid_line or len(pending) > LONGEST_LINE):
             self._missed(msg("Bytes arrive, but no line ends. Check baud and framing."))
         if lines and self._mid_line:
             lines, self._mid_line = lines[1:], False

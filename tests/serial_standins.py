@@ -1,0 +1,167 @@
+"""Serial devices at the far end of a pseudo-terminal, so that tests go through real pyserial.
+
+with ModbusMeters(tmp_path, {1: {0: 0x42F6, 1: 0xE979}}) as meters:
+    ...  # anything that opens meters.port
+"""
+
+import os
+import select
+import struct
+import sys
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+
+import pytest
+
+needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+
+
+class Wire:
+    """A port that keeps its name when plugged in again. Subclasses answer what it receives."""
+
+    request_size = 1
+
+    def __init__(self, folder, name="port"):
+        self.port = str(folder / name)
+        self._link = folder / name
+        self.requests = []
+        self.tamper = deque()  # functions from a reply to what is sent instead, each used once
+        self.mute = False
+        self._thread = None
+
+    def __enter__(self):
+        self.plug()
+        return self
+
+    def __exit__(self, *_exception):
+        self.unplug()
+
+    def plug(self):
+        import tty
+
+        self._far, self._near = os.openpty()
+        tty.setraw(self._near)
+        os.set_blocking(self._far, False)
+        self._link.symlink_to(os.ttyname(self._near))
+        self._plugged = True
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+
+    def unplug(self):
+        if self._thread:
+            self._plugged = False
+            self._thread.join()
+            self._thread = None
+            self._link.unlink()
+            os.close(self._far)
+            os.close(self._near)
+
+    def send(self, data):
+        with suppress(BlockingIOError):  # with nobody reading, a real line loses bytes too
+            os.write(self._far, data)
+
+    def answer(self, request):
+        return b""
+
+    def idle(self):
+        """Called about a hundred times a second."""
+
+    def _serve(self):
+        pending = b""
+        while self._plugged:
+            if select.select([self._far], [], [], 0.01)[0]:
+                pending += os.read(self._far, 4096)
+                self._forget_speed()
+            else:
+                pending = b""  # silence ends a frame
+            while len(pending) >= self.request_size:
+                request, pending = pending[: self.request_size], pending[self.request_size :]
+                self.requests.append(request)
+                if not self.mute:
+                    reply = self.answer(request)
+                    self.send(self.tamper.popleft()(reply) if self.tamper else reply)
+            self.idle()
+
+    def _forget_speed(self):
+        # A pseudo-terminal has no parity, and Linux refuses settings of which nothing would
+        # change. Moving the speed lets a port with parity be opened a second time.
+        import termios
+
+        attributes = termios.tcgetattr(self._near)
+        attributes[4] = attributes[5] = termios.B50
+        termios.tcsetattr(self._near, termios.TCSANOW, attributes)
+
+
+class LinePrinter(Wire):
+    """Prints `line()` every `period` seconds, or whenever it receives `poll`."""
+
+    def __init__(self, folder, line, *, period=0.05, poll=None, name="lines"):
+        super().__init__(folder, name)
+        self.line, self.period, self.poll = line, period, poll
+        self.request_size = len(poll or b"?")
+        self._due = 0
+
+    def answer(self, request):
+        return self.line() if request == self.poll else b""
+
+    def idle(self):
+        if not self.poll and not self.mute and time.monotonic() >= self._due:
+            self._due = time.monotonic() + self.period
+            self.send(self.line())
+
+
+def with_crc(frame):
+    crc = 0xFFFF
+    for byte in frame:
+        crc ^= byte
+        for _ in range(8):
+            crc = (crc >> 1) ^ (0xA001 if crc & 1 else 0)
+    return frame + struct.pack("<H", crc)
+
+
+class ModbusMeters(Wire):
+    """`meters` is {address: {register: 16-bit word}}, and may be changed at any time."""
+
+    request_size = 8
+
+    def __init__(self, folder, meters, name="modbus"):
+        super().__init__(folder, name)
+        self.meters = meters
+
+    def answer(self, request):
+        address, function, first, count = struct.unpack(">BBHH", request[:6])
+        if request != with_crc(request[:6]) or address not in self.meters:
+            return b""
+        meter = self.meters[address]
+        words = [meter.get(register) for register in range(first, first + count)]
+        if None in words:
+            return with_crc(bytes([address, function | 0x80, 2]))
+        return with_crc(struct.pack(f">BBB{count}H", address, function, 2 * count, *words))
+
+
+def with_bcc(frame):
+    check = 0
+    for byte in frame:
+        check ^= byte
+    return frame + bytes([check])
+
+
+class Micromaster(Wire):
+    """An inverter. `speed` is a fraction of its reference frequency; set `fault` to trip it."""
+
+    def __init__(self, folder, address=0, pkw_length=0, name="uss"):
+        super().__init__(folder, name)
+        self.request_size = 8 + 2 * pkw_length
+        self._header = bytes([2, self.request_size - 2, address])
+        self.speed, self.fault = 0.0, False
+
+    def answer(self, request):
+        if request != with_bcc(request[:-1]) or request[:3] != self._header:
+            return b""
+        control, setpoint = struct.unpack(">Hh", request[-5:-1])
+        running = control == 0x047F and not self.fault
+        self.speed = setpoint / 0x4000 if running else 0.0
+        status = 0xFB38 if self.fault else 0xFB34 if running else 0xFB31
+        return with_bcc(request[:-5] + struct.pack(">Hh", status, setpoint if running else 0))
