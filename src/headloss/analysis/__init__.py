@@ -1,1 +1,8 @@
-"""From sessions and tables to a fitted equation."""
+"""From sessions and tables to a fitted equation. `text` lays the result out for people."""
+
+from headloss.analysis.options import FitOptions
+from headloss.analysis.pipeline import analyse
+from headloss.analysis.result import Analysis
+from headloss.analysis.source import Source, load, source_of
+
+__all__ = ["Analysis", "FitOptions", "Source", "analyse", "load", "source_of"]

@@ -1,1 +1,18 @@
 """Least squares and its inference: pure computation on arrays."""
+
+from headloss.fitting.engine import fit_points
+from headloss.fitting.models import MODELS, Recipe
+from headloss.fitting.points import Exclusion, Points, Variable
+from headloss.fitting.result import Bands, Fit, Parameter
+
+__all__ = [
+    "MODELS",
+    "Bands",
+    "Exclusion",
+    "Fit",
+    "Parameter",
+    "Points",
+    "Recipe",
+    "Variable",
+    "fit_points",
+]

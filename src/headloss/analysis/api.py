@@ -1,0 +1,140 @@
+"""`headloss.fit`: the same analysis as the command, for scripts and notebooks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from headloss.analysis.options import FitOptions
+from headloss.analysis.pipeline import analyse
+from headloss.analysis.result import Analysis
+from headloss.analysis.source import Source, load, source_of
+from headloss.columns import Column, Table
+from headloss.errors import HeadlossError, UsageError
+from headloss.i18n import _
+from headloss.sessions import Session
+from headloss.tables.names import split_heading
+from headloss.units import Floats
+
+
+def fit(
+    data: Any = None,
+    y: Any = None,
+    *,
+    x: Any = None,
+    model: str | None = None,
+    degree: int | str | None = None,
+    intercept: bool = True,
+    formula: str | None = None,
+    start: Mapping[str, float] | None = None,
+    method: str | None = None,
+    fix: Mapping[str, float] | None = None,
+    sigma: Any = None,
+    by: Any = None,
+    where: str | Sequence[str] = (),
+    exclude: Sequence[int] = (),
+    derive: str | Sequence[str] = (),
+    subtract: str | os.PathLike[str] | None = None,
+    x_unit: str | Sequence[str] = (),
+    y_unit: str | None = None,
+    at: Any = (),
+    alpha: float = FitOptions.alpha,
+    confidence: float = FitOptions.confidence,
+) -> Analysis:
+    """Fit an equation. The options are those of `headloss fit`.
+
+    Give arrays as `fit(x, y)`, or a table as `fit(data, x="Q", y="Hf")`, where `data` is a
+    DataFrame, a dict of columns, a session, a path, or a list of sessions or of paths.
+
+    >>> result = fit([1, 2, 4, 8], [2.1, 7.9, 32.5, 127.0], model="power")
+    >>> round(result.coefficients["b1"], 2)
+    1.98
+    """
+    if y is not None and not isinstance(y, str):
+        if data is not None and x is not None:
+            raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
+        xs = _x_columns(x if data is None else data)
+        others = {"y": y, "sigma": sigma, "group": by}
+        columns = {n: _array_column(n, v) for n, v in others.items() if v is not None}
+        source = source_of(_table([*xs, *columns.values()]))
+        x = [str(i) for i in range(1, len(xs) + 1)]
+        y, sigma, by = (columns[name].name if name in columns else None for name in others)
+    else:
+        source = _source(data)
+    options = FitOptions(
+        x=_words(x),
+        y=y,
+        model=model,
+        degree=degree,
+        intercept=intercept,
+        formula=formula,
+        start=dict(start or {}),
+        method=method,
+        fix=dict(fix or {}),
+        sigma=sigma,
+        by=by,
+        where=_words(where),
+        exclude=tuple(exclude),
+        derive=_words(derive),
+        subtract=None if subtract is None else os.fspath(subtract),
+        x_unit=_words(x_unit),
+        y_unit=y_unit,
+        at=tuple(";".join(_words(point)) for point in ([at] if np.isscalar(at) else at)),
+        alpha=alpha,
+        confidence=confidence,
+    )
+    return analyse(source, options)
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    if value is None:
+        return ()
+    return (str(value),) if np.isscalar(value) else tuple(map(str, value))
+
+
+def _source(data: Any) -> Source:
+    items = data if isinstance(data, list | tuple) else [data]
+    if all(isinstance(item, str | os.PathLike) for item in items):
+        return load(items)
+    if all(isinstance(item, Session) for item in items):
+        return source_of(*items)
+    if hasattr(data, "columns") or isinstance(data, Mapping):
+        return source_of(_table([_column(str(name), cells) for name, cells in data.items()]))
+    raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
+
+
+def _x_columns(x: Any) -> list[Column]:
+    if hasattr(x, "columns"):
+        return [_column(str(name), cells) for name, cells in x.items()]
+    if np.ndim(x) == 2:
+        return [_column(f"x{i}", cells) for i, cells in enumerate(np.transpose(x), 1)]
+    return [_array_column("x", x)]
+
+
+def _array_column(name: str, cells: Any) -> Column:
+    """A pandas Series brings its own name."""
+    own = getattr(cells, "name", None)
+    return _column(own if isinstance(own, str) else name, cells)
+
+
+def _column(heading: str, cells: Any) -> Column:
+    if np.ndim(cells) != 1:
+        raise UsageError(_('"{name}" must be one list of values.', name=heading))
+    if hasattr(cells, "isna"):
+        cells = cells.astype(object).where(~cells.isna(), None)
+    try:
+        values: Floats = np.ma.filled(np.ma.array(cells, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError):
+        words = tuple("" if cell is None else str(cell) for cell in cells)
+        return Column(*split_heading(heading), words)
+    return Column(*split_heading(heading), values)
+
+
+def _table(columns: list[Column]) -> Table:
+    if len({len(column.values) for column in columns}) > 1:
+        lengths = ", ".join(f"{column.name}: {len(column.values)}" for column in columns)
+        raise HeadlossError(_("The columns differ in length ({lengths}).", lengths=lengths))
+    return Table(tuple(columns))

@@ -1,0 +1,106 @@
+"""The model and columns to use where the user has not named them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from headloss.analysis.options import FitOptions
+from headloss.analysis.source import Source
+from headloss.analysis.worksheet import Worksheet
+from headloss.columns import Column, Table
+from headloss.errors import HeadlossError, UsageError
+from headloss.fitting import MODELS
+from headloss.i18n import _
+from headloss.tables import recognise
+
+
+def with_defaults(source: Source, options: FitOptions) -> FitOptions:
+    """Fill in the model, and for sessions the columns that their protocol fits."""
+    default = source.default
+    model, degree = options.model, options.degree
+    if degree and not model:
+        model = "polynomial"
+    if default and (not options.y or _is_column(source.table, options.y, default.y)):
+        if not (model or options.formula or default.model or options.x):
+            raise HeadlossError(
+                _(
+                    "This test has no equation of its own. Use `headloss uniformity`, or choose "
+                    "columns with --x and --y."
+                )
+            )
+        if options.formula is None:
+            model = model or default.model
+            degree = degree or (default.degree if model == "polynomial" else None)
+        if not is_pipe_model(model):
+            options = replace(options, x=options.x or default.x, y=default.y)
+    if options.formula is None:
+        model = model or "auto"
+    if model == "auto" and (options.fix or options.start):
+        raise UsageError(_("--fix and --start name a model's parameters, so choose a --model."))
+    if not options.intercept and model not in ("linear", "polynomial"):
+        raise UsageError(_("--no-intercept goes with --model linear or --model polynomial."))
+    return replace(options, model=model, degree=degree)
+
+
+def is_pipe_model(model: str | None) -> bool:
+    return model is not None and model in MODELS and bool(MODELS[model].columns)
+
+
+def _is_column(table: Table, typed: str, name: str) -> bool:
+    try:
+        return table.column(typed).name == name
+    except HeadlossError:
+        return False
+
+
+def choose_columns(sheet: Worksheet, options: FitOptions) -> tuple[list[Column], Column]:
+    """The x columns and the y column."""
+    xs = [sheet.column(typed) for typed in options.x]
+    y = sheet.column(options.y) if options.y else None
+    if options.model and is_pipe_model(options.model):
+        own_y, *own_xs = MODELS[options.model].columns
+        if xs and len(xs) != len(own_xs):
+            raise UsageError(
+                _(
+                    "The {model} model takes {names}, in that order. Give --x for each, or none.",
+                    model=options.model,
+                    names=", ".join(own_xs),
+                )
+            )
+        return xs or [sheet.pipe_column(name) for name in own_xs], y or sheet.pipe_column(own_y)
+    if not xs or y is None:
+        aside = [sheet.column(typed) for typed in (options.sigma, options.by) if typed]
+        xs, y = _recognised(sheet.table, xs, y, aside)
+        for column in (*xs, y):
+            sheet.check(column)
+    if y in xs:
+        raise UsageError(_('"{name}" cannot be both x and y.', name=y.name))
+    return xs, y
+
+
+def _recognised(
+    table: Table, xs: list[Column], y: Column | None, aside: list[Column]
+) -> tuple[list[Column], Column]:
+    """Loss against flow, else flow against pressure, else the only columns there are."""
+    spare = [c for c in table.columns if c.is_numeric and c not in (*xs, y, *aside)]
+    meanings = {column: recognise(column) for column in spare}
+
+    def only(quantity: str) -> list[Column]:
+        found = [column for column in spare if meanings[column] == quantity]
+        return found if len(found) == 1 else []
+
+    if y is None and "loss" in meanings.values():
+        y = next(iter(only("loss")), None)
+    elif y is None and (xs or only("pressure")):
+        y = next(iter(only("flow")), None)
+    if y is not None and not xs:
+        xs = only("pressure" if recognise(y) == "flow" else "flow")
+    rest = [column for column in spare if column not in (*xs, y)]
+    if len(rest) == (not xs) + (y is None) and [meanings[c] for c in rest] != ["loss", "loss"]:
+        xs, y = xs or rest[:1], y or rest[-1]
+    if not xs or y is None:
+        problem = _("Headloss cannot tell which columns to fit. Choose them with --x and --y.")
+        raise HeadlossError(
+            f"{table.source + ': ' if table.source else ''}{problem} {table.menu()}"
+        )
+    return xs, y

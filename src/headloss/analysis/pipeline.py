@@ -1,0 +1,213 @@
+"""From a source and options to an `Analysis`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+
+import numpy as np
+
+from headloss.analysis.advice import advise
+from headloss.analysis.choosing import is_pipe_model, with_defaults
+from headloss.analysis.instrument_effect import Shifted, instrument_effect, nudged, shared_errors
+from headloss.analysis.options import FitOptions
+from headloss.analysis.piping import Piping
+from headloss.analysis.predictions import parse_point, predict, prediction_warnings
+from headloss.analysis.result import Analysis
+from headloss.analysis.selection import Selection, fitted_columns, select
+from headloss.analysis.source import Source, load
+from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.fitting import Fit, Points, Recipe, fit_points
+from headloss.fitting.comparison import Ranking, choose_degree, identity, rank
+from headloss.fitting.engine import constant_slopes
+from headloss.fitting.expression import Name, substitute
+from headloss.fitting.parser import parse
+from headloss.fitting.printing import render
+from headloss.i18n import _, msg
+
+_DEFAULTS = FitOptions()
+
+
+def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
+    options = with_defaults(source, options)
+    bare = _BarePiping.of(source, options) if options.subtract else None
+    piping = bare.piping() if bare else None
+    selection = select(source, options, piping)
+    recipe, ranking = _recipe(selection, options)
+    pooled = fit_points(selection.points, recipe)
+    shifts = _shifts(source, options, bare)
+    at = [parse_point(text, pooled.x) for text in options.at]
+    simulated = source.simulated or bool(bare and bare.source.simulated)
+
+    def describe(fit: Fit) -> Analysis:
+        predictions = tuple(predict(fit, x) for x in at)
+        warnings = (*fit.warnings, *advise(fit, source), *prediction_warnings(fit, predictions))
+        effect = instrument_effect(fit, shifts, predictions) if shifts else None
+        return Analysis(
+            fit,
+            source,
+            options,
+            selection.table,
+            selection.everything,
+            predictions,
+            fit.excluded,
+            warnings,
+            effect,
+            simulated,
+            piping.fit if piping else None,
+        )
+
+    whole = describe(pooled)
+    if selection.groups:
+        fits = {name: _fit_group(name, points, pooled) for name, points in selection.groups.items()}
+        whole = _with_groups(whole, {name: describe(fit) for name, fit in fits.items()})
+    warnings = (*source.table.warnings, *selection.warnings, *(bare.warnings() if bare else ()))
+    return replace(
+        whole,
+        ranking=ranking,
+        excluded=tuple(sorted((*selection.excluded, *pooled.excluded), key=lambda e: e.row)),
+        warnings=_once((*warnings, *whole.warnings)),
+    )
+
+
+def _once(warnings: Iterable[Notice]) -> tuple[Notice, ...]:
+    return tuple({warning.text.english(): warning for warning in warnings}.values())
+
+
+def _recipe(selection: Selection, options: FitOptions) -> tuple[Recipe, Ranking | None]:
+    """Groups share one model, chosen by how well it serves each of them."""
+    recipe = Recipe(
+        model=options.model or "formula",
+        method=options.method,
+        intercept=options.intercept,
+        start=dict(options.start),
+        fix=dict(options.fix),
+        alpha=options.alpha,
+        confidence=options.confidence,
+    )
+    groups = list(selection.groups.values()) or [selection.points]
+    if options.formula is not None:
+        return replace(
+            recipe, formula=_in_terms_of_x(options.formula, selection.points, recipe)
+        ), None
+    if recipe.model == "auto":
+        ranking = rank(groups, recipe)
+        return ranking.candidates[0].recipe, ranking
+    if recipe.model == "polynomial":
+        degree = options.degree
+        if not isinstance(degree, int):
+            degree = max(choose_degree(points, recipe) for points in groups)
+        recipe = replace(recipe, degree=degree)
+    return recipe, None
+
+
+def _in_terms_of_x(formula: str, points: Points, recipe: Recipe) -> str:
+    """Let a formula call x by its column's name, and start with "y =" as people write it."""
+    left, sign, right = formula.partition("=")
+    tree = parse(right if sign and left.strip() in ("y", points.y_variable.name) else formula)
+    reserved = (*recipe.start, *recipe.fix, *(f"x{i + 1}" for i in range(len(points.x_variables))))
+    aliases = {
+        variable.name: Name(f"x{i}")
+        for i, variable in enumerate(points.x_variables, 1)
+        if variable.name not in reserved
+    }
+    return render(substitute(tree, aliases)).replace(" ", "")
+
+
+@contextmanager
+def _naming(place: str) -> Iterator[None]:
+    """Say where an error arose."""
+    try:
+        yield
+    except UsageError:
+        raise
+    except HeadlossError as error:
+        raise HeadlossError(f"{place}: {error}") from None
+
+
+def _fit_group(name: str, points: Points, pooled: Fit) -> Fit:
+    """Within one diameter, say, D's exponent cannot be estimated: it keeps the pooled value."""
+    constant = constant_slopes(points, pooled.form) if len(pooled.x) > 1 else {}
+    held = {parameter: pooled.coefficients[parameter] for parameter in constant}
+    recipe = replace(pooled.recipe, fix={**held, **pooled.recipe.fix})
+    with _naming(_('Group "{name}"', name=name)):
+        try:
+            return fit_points(points, recipe)
+        except HeadlossError:
+            if pooled.form.terms:
+                raise
+            return fit_points(points, replace(recipe, start=dict(pooled.coefficients)))
+
+
+def _with_groups(whole: Analysis, groups: dict[str, Analysis]) -> Analysis:
+    test = identity(whole.fit, (group.fit for group in groups.values()))
+    warnings = list(whole.warnings)
+    if test.p is not None and test.p < whole.options.alpha:
+        # The pooled residuals then only show the groups' differences over again.
+        text = msg(
+            "One equation does not serve all groups (p = {p:.2g}). Use each group's own.", p=test.p
+        )
+        warnings = [Notice("groups-differ", text)]
+    elif len(groups) == 1:
+        warnings = [Notice("one-group", msg("--by finds one group, so nothing is compared."))]
+    for name, group in groups.items():
+        warnings += [
+            Notice(w.code, msg("{place}: {message}", place=name, message=w.text))
+            for w in group.warnings
+        ]
+    return replace(whole, groups=MappingProxyType(groups), identity=test, warnings=tuple(warnings))
+
+
+@dataclass(frozen=True, eq=False)
+class _BarePiping:
+    """The test that --subtract names, and the options that pick its flow and loss."""
+
+    source: Source
+    options: FitOptions
+
+    @classmethod
+    def of(cls, main: Source, options: FitOptions) -> _BarePiping:
+        if is_pipe_model(options.model) or len(options.x) > 1:
+            raise UsageError(_("--subtract needs a loss against one column of flows."))
+        source = load([options.subtract or ""], main.read)
+        # The two tests' filtration rates need not be the same flows, so `target` will not do.
+        same = replace(options, x=() if options.x == ("target",) else options.x)
+        for candidate in (
+            FitOptions(same.x, same.y, "power"),
+            FitOptions(same.x, same.y, "power", derive=same.derive),
+        ):
+            try:
+                fitted_columns(source, with_defaults(source, candidate), None)
+            except HeadlossError:
+                continue
+            return cls(source, with_defaults(source, candidate))
+        return cls(source, with_defaults(source, FitOptions(model="power")))
+
+    def piping(self, source: Source | None = None) -> Piping:
+        with _naming("--subtract"):
+            points = select(source or self.source, self.options, None).points
+            return Piping(fit_points(points, Recipe("power")))
+
+    def warnings(self) -> Iterator[Notice]:
+        for warning in (
+            *self.source.table.warnings,
+            *select(self.source, self.options, None).warnings,
+        ):
+            yield Notice(warning.code, msg("Bare piping: {message}", message=warning.text))
+
+
+def _shifts(source: Source, options: FitOptions, bare: _BarePiping | None) -> Sequence[Shifted]:
+    """The points again for each shared error. One that both tests share partly cancels."""
+    errors = shared_errors(source)
+    if not errors:
+        return ()
+    of_piping = shared_errors(bare.source) if bare else {}
+    shifts = []
+    for key, (label, _moves) in (of_piping | errors).items():
+        moves, piping_moves = (found.get(key, (label, {}))[1] for found in (errors, of_piping))
+        piping = bare.piping(nudged(bare.source, piping_moves)) if bare else None
+        columns = fitted_columns(nudged(source, moves), options, piping)
+        shifts.append(Shifted(label, columns.x, np.array(columns.y.numbers)))
+    return shifts

@@ -1,0 +1,69 @@
+"""The loss of the bench's own piping, to be taken off the loss measured with the specimen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headloss.analysis.source import in_unit
+from headloss.columns import Column, Table
+from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.fitting import Fit
+from headloss.fitting.points import Mask, row_list
+from headloss.i18n import _, msg
+from headloss.tables import recognise
+from headloss.units import Floats
+
+_MARGIN = 0.05  # two tests never reach quite the same flows
+
+
+@dataclass(frozen=True, eq=False)
+class Piping:
+    """The two tests do not share flows, so the bare one is carried over by its power law."""
+
+    fit: Fit
+
+    def _flows(self, xs: list[Column], table: Table) -> Floats:
+        """The rows' flows, in the unit of the piping's law."""
+        (variable,) = self.fit.x
+        flows = [column for column in table.columns if recognise(column) == "flow"]
+        column = table.get(variable.name) or (flows if len(flows) == 1 else xs)[0]
+        if len(xs) != 1 and column.name != variable.name:
+            raise UsageError(_("--subtract needs a loss against one column of flows."))
+        return in_unit(column, variable.unit, table)
+
+    def subtracted_from(self, y: Column, xs: list[Column], table: Table) -> Column:
+        loss = Column(self.fit.y.name, self.fit.y.unit, self.fit.curve(self._flows(xs, table)))
+        return Column(y.name, y.unit, y.numbers - in_unit(loss, y.unit, table))
+
+    def check(self, xs: list[Column], net: Column, table: Table, kept: Mask) -> list[Notice]:
+        """Warnings about the rows `kept`; an error if the specimen loses nothing in any."""
+        flows, ((low, high),) = self._flows(xs, table), self.fit.ranges
+        found = [
+            Notice(w.code, msg("Bare piping: {message}", message=w.text)) for w in self.fit.warnings
+        ]
+        outside = kept & ((flows < low * (1 - _MARGIN)) | (flows > high * (1 + _MARGIN)))
+        if outside.any():
+            text = msg(
+                "The bare piping was not tested at the flows of rows {rows}, so its loss there "
+                "is extrapolated.",
+                rows=row_list((np.flatnonzero(outside) + 1).tolist()),
+            )
+            found.append(Notice("extrapolation", text))
+        gains = kept & (net.numbers <= 0) & (flows > 0)
+        if not (net.numbers[kept] > 0).any():
+            raise HeadlossError(
+                _(
+                    "The bare piping loses as much as the bench with the specimen, or more, which "
+                    "is impossible. Check that the two tests are not swapped, and their units."
+                )
+            )
+        if gains.any():
+            text = msg(
+                "In rows {rows} the bench loses no more than its bare piping: the specimen's "
+                "loss is too small to measure there.",
+                rows=row_list((np.flatnonzero(gains) + 1).tolist()),
+            )
+            found.append(Notice("no-net-loss", text))
+        return found

@@ -1,0 +1,195 @@
+"""Sessions and tables, stacked into the one table that a fit reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from headloss import units
+from headloss.columns import Column, Table, fold
+from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.files import is_session
+from headloss.fitting.printing import exact
+from headloss.i18n import Message, _, msg
+from headloss.tables import ReadOptions, read_table
+
+if TYPE_CHECKING:
+    from headloss.sessions import Session
+    from headloss.sessions.records import DefaultFit
+
+_DETECT = ReadOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One of the stacked sources."""
+
+    table: Table
+    session: Session | None
+    rows: slice  # its place in the stacked table
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    table: Table
+    parts: tuple[Part, ...]
+    read: ReadOptions = _DETECT
+    conflicts: Mapping[str, Message] = field(default_factory=dict)  # columns that did not stack
+
+    @property
+    def sessions(self) -> tuple[Session, ...]:
+        return tuple(part.session for part in self.parts if part.session)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any row is simulated. A table exported from a simulation says so in `data`."""
+        marks = self.table.get("data")
+        marked = marks and not marks.is_numeric and "simulated" in marks.values
+        return bool(marked) or any(session.simulated for session in self.sessions)
+
+    @property
+    def default(self) -> DefaultFit | None:
+        """What the sessions' protocols fit; "auto" if they disagree on the model."""
+        asked = [session.header.analysis for session in self.sessions]
+        if len({(a.model, a.degree) for a in asked}) > 1:
+            return replace(asked[0], model="auto", degree=None)
+        return asked[0] if asked else None
+
+    @property
+    def exclusions(self) -> dict[int, str]:
+        """The rows of the steps that their sessions exclude, with the operator's reasons."""
+        return {
+            row: part.session.exclusions[step.number]
+            for part in self.parts
+            if part.session
+            for row, step in enumerate(part.session.steps, part.rows.start + 1)
+            if step.number in part.session.exclusions
+        }
+
+
+def load(paths: Iterable[str | Path], read: ReadOptions = _DETECT) -> Source:
+    """Open sessions and tables, and stack them by column name."""
+    opened: dict[Path, Table | Session] = {}
+    for path in map(Path, paths):
+        if path.resolve() in opened:
+            raise UsageError(
+                _("{path} is given twice, which would count its points twice.", path=path)
+            )
+        if is_session(path):
+            from headloss.sessions import open_session
+
+            opened[path.resolve()] = open_session(path)
+        else:
+            opened[path.resolve()] = read_table(path, read)
+    return replace(source_of(*opened.values()), read=read)
+
+
+def source_of(*items: Table | Session) -> Source:
+    """The same, for tables and sessions that are already open."""
+    parts, first = [], 0
+    for item in items:
+        table, session = (item, None) if isinstance(item, Table) else (item.step_table(), item)
+        parts.append(Part(table, session, slice(first, first + len(table))))
+        first += len(table)
+    if not parts:
+        raise UsageError(_("Name a session or a table to fit."))
+    if len(parts) == 1:
+        return Source(parts[0].table, tuple(parts))
+    return _stack(parts)
+
+
+def texts(column: Column) -> tuple[str, ...]:
+    """Any column's cells as text."""
+    if isinstance(column.values, tuple):
+        return column.values
+    values = column.values.tolist()
+    return tuple(exact(float(f"{v:.15g}")) if math.isfinite(v) else "" for v in values)
+
+
+def _stack(parts: Sequence[Part]) -> Source:
+    pieces: dict[str, dict[int, Column]] = {}
+    for i, part in enumerate(parts):
+        for column in part.table.columns:
+            alike = (
+                name
+                for name, found in pieces.items()
+                if fold(name) == fold(column.name) and i not in found and not part.table.get(name)
+            )
+            name = column.name if column.name in pieces else next(alike, column.name)
+            pieces.setdefault(name, {})[i] = column
+    columns, conflicts = [], {}
+    for name, found in pieces.items():
+        column, conflict = _join(name, found, parts)
+        columns.append(column)
+        if conflict:
+            conflicts[name] = conflict
+    if "source" not in pieces:
+        columns.append(_source_column(parts))
+    warnings = tuple(
+        Notice(w.code, msg("{place}: {message}", place=part.table.source, message=w.text))
+        for part in parts
+        for w in part.table.warnings
+    )
+    return Source(Table(tuple(columns), "", warnings), tuple(parts), conflicts=conflicts)
+
+
+def _source_column(parts: Sequence[Part]) -> Column:
+    names = [Path(part.table.source).stem for part in parts]
+    if len(set(names)) < len(names):
+        names = [part.table.source or str(i) for i, part in enumerate(parts, 1)]
+    cells = (
+        name for name, part in zip(names, parts, strict=True) for _row in range(len(part.table))
+    )
+    return Column("source", None, tuple(cells))
+
+
+def _join(
+    name: str, found: Mapping[int, Column], parts: Sequence[Part]
+) -> tuple[Column, Message | None]:
+    """One column in its first unit. A clash of units only matters if the column is then used."""
+    total, unit = parts[-1].rows.stop, next(iter(found.values())).unit
+    if not all(column.is_numeric for column in found.values()):
+        cells = [""] * total
+        for i, column in found.items():
+            cells[parts[i].rows] = texts(column)
+        return Column(name, unit, tuple(cells)), None
+    values, conflict = np.full(total, np.nan), None
+    for i, column in found.items():
+        try:
+            values[parts[i].rows] = in_unit(column, unit, parts[i].table)
+        except HeadlossError:
+            conflict = msg(
+                '{path}: column "{column}" cannot be stacked with "{first}". Give both a unit of '
+                "the same kind in their headings.",
+                path=parts[i].table.source,
+                column=column.label,
+                first=next(iter(found.values())).label,
+            )
+    return Column(name, unit, values), conflict
+
+
+def in_unit(column: Column, unit: str | None, table: Table) -> units.Floats:
+    """A column's numbers in another unit. Plain metres are of the table's liquid, `rho`."""
+    if unit == column.unit:
+        return column.numbers
+    if not (unit and column.unit):
+        raise HeadlossError(
+            _(
+                'Column "{name}" cannot be converted to "{unit}", for want of a unit. '
+                "Write the unit in the heading, as in Q (m3/h).",
+                name=column.label,
+                unit=unit or "",
+            )
+        )
+    converted = units.convert(column.numbers, column.unit, unit)
+    kinds, rho = (units.kind_of(column.unit), units.kind_of(unit)), table.get("rho")
+    if set(kinds) == {"length", "pressure"} and rho and units.kind_of(rho.unit) == "density":
+        ratio = units.to_si(rho.numbers, rho.unit or "") / units.WATER_DENSITY
+        ratio = np.where(ratio > 0, ratio, 1.0)
+        return converted * ratio if kinds[0] == "length" else converted / ratio
+    return converted

@@ -1,0 +1,19 @@
+"""`headloss fit`."""
+
+from __future__ import annotations
+
+from headloss.analysis import analyse
+from headloss.analysis.text import all_blocks
+from headloss.blocks import as_text
+from headloss.cli.fit_options import FitRequest, with_fit_options
+from headloss.cli.output import JsonFlag, print_json, print_warnings
+
+
+@with_fit_options
+def command(request: FitRequest, as_json: JsonFlag = False) -> None:
+    analysis = analyse(request.load(), request.options)
+    if as_json:
+        print_json(analysis.to_json())
+    else:
+        print(as_text(all_blocks(analysis)), flush=True)
+    print_warnings(analysis.warnings)

@@ -1,0 +1,135 @@
+"""The sources and fit options, declared once for every command that fits.
+
+@with_fit_options
+def command(request: FitRequest, as_json: JsonFlag = False) -> None:
+    analysis = analyse(request.load(), request.options)
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from headloss.analysis import FitOptions, Source, load
+from headloss.analysis.options import MODEL_NAMES, parse_assignments
+from headloss.cli.read_options import DecimalOption, DelimiterOption, EncodingOption, SheetOption
+from headloss.errors import HeadlossError, UsageError
+from headloss.i18n import _
+from headloss.tables import ReadOptions
+from headloss.units import parse_number
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    paths: tuple[Path, ...]
+    read: ReadOptions
+    options: FitOptions
+
+    def load(self) -> Source:
+        return load(self.paths, self.read)
+
+
+def _option(name: str, metavar: str, explanation: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=explanation, show_default=False)
+
+
+_SOURCES = typer.Argument(metavar="SOURCE...", help=_("Sessions or tables, stacked by column."))
+_X = _option("--x", "COLUMN", _("An x column, by name or position. Repeat it for several."))
+_Y = _option("--y", "COLUMN", _("The y column, by name or position."))
+_MODEL = _option("--model", "NAME", ", ".join(MODEL_NAMES) + ".")
+_DEGREE = _option("--degree", "N|auto", _("The degree of a polynomial."))
+_NO_INTERCEPT = typer.Option("--no-intercept", help=_("Drop b0 from a line or a polynomial."))
+_FORMULA = _option("--formula", "TEXT", _("Your own model, such as 'b1*(1-exp(-b2*x))'."))
+_START = _option("--start", "NAME=VALUE", _("A starting value for the formula; 1 if not given."))
+_METHOD = _option("--method", "log|nonlinear", _("Least squares on ln y, or on y itself."))
+_FIX = _option("--fix", "NAME=VALUE", _("Hold a parameter, as in b1=2."))
+_SIGMA = _option("--sigma", "COLUMN", _("Weight by these standard uncertainties of y."))
+_BY = _option("--by", "COLUMN", _("Fit each group, and test whether one equation serves all."))
+_WHERE = _option("--where", "TEXT", _("Use only the rows that meet it, as in 'Re > 4000'."))
+_EXCLUDE = _option("--exclude", "ROW", _("Leave a row out; the first row of data is 1."))
+_DERIVE = _option("--derive", "TEXT", _("Compute a column, as in 'q (L/h) = V / T'."))
+_SUBTRACT = _option("--subtract", "SOURCE", _("Remove the loss of the bench's own piping."))
+_X_UNIT = _option("--x-unit", "UNIT", _("State the equation with x in this unit."))
+_Y_UNIT = _option("--y-unit", "UNIT", _("State the equation with y in this unit."))
+_AT = _option("--at", "X", _("Predict here, with both intervals. For several x: '1.5; 0.1'."))
+_ALPHA = _option("--alpha", "LEVEL", _("The significance level of F tests; 0.01 if not given."))
+_CONFIDENCE = _option("--confidence", "LEVEL", _("The level of intervals; 0.95 if not given."))
+
+
+def _request(
+    sources: Annotated[list[Path], _SOURCES],
+    x: Annotated[list[str] | None, _X] = None,
+    y: Annotated[str | None, _Y] = None,
+    model: Annotated[str | None, _MODEL] = None,
+    degree: Annotated[str | None, _DEGREE] = None,
+    no_intercept: Annotated[bool, _NO_INTERCEPT] = False,
+    formula: Annotated[str | None, _FORMULA] = None,
+    start: Annotated[list[str] | None, _START] = None,
+    method: Annotated[str | None, _METHOD] = None,
+    fix: Annotated[list[str] | None, _FIX] = None,
+    sigma: Annotated[str | None, _SIGMA] = None,
+    by: Annotated[str | None, _BY] = None,
+    where: Annotated[list[str] | None, _WHERE] = None,
+    exclude: Annotated[list[int] | None, _EXCLUDE] = None,
+    derive: Annotated[list[str] | None, _DERIVE] = None,
+    subtract: Annotated[str | None, _SUBTRACT] = None,
+    x_unit: Annotated[list[str] | None, _X_UNIT] = None,
+    y_unit: Annotated[str | None, _Y_UNIT] = None,
+    at: Annotated[list[str] | None, _AT] = None,
+    alpha: Annotated[str, _ALPHA] = str(FitOptions.alpha),
+    confidence: Annotated[str, _CONFIDENCE] = str(FitOptions.confidence),
+    sheet: SheetOption = None,
+    delimiter: DelimiterOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+) -> FitRequest:
+    options = FitOptions(
+        x=tuple(x or ()),
+        y=y,
+        model=model,
+        degree=int(degree) if degree and degree.isdecimal() and len(degree) < 9 else degree,
+        intercept=not no_intercept,
+        formula=formula,
+        start=parse_assignments(start or ()),
+        method=method,
+        fix=parse_assignments(fix or ()),
+        sigma=sigma,
+        by=by,
+        where=tuple(where or ()),
+        exclude=tuple(exclude or ()),
+        derive=tuple(derive or ()),
+        subtract=subtract,
+        x_unit=tuple(x_unit or ()),
+        y_unit=y_unit,
+        at=tuple(at or ()),
+        alpha=_level("--alpha", alpha),
+        confidence=_level("--confidence", confidence),
+    )
+    return FitRequest(tuple(sources), ReadOptions(sheet, delimiter, decimal, encoding), options)
+
+
+def _level(option: str, typed: str) -> float:
+    try:
+        return parse_number(typed)
+    except HeadlossError as error:
+        raise UsageError(f"{option}: {error}") from None
+
+
+def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's first parameter, a `FitRequest`, by the options that make one."""
+    shared = inspect.signature(_request, eval_str=True).parameters
+    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*shared.values(), *own)]
+
+    def run(**values: Any) -> None:
+        request = _request(**{name: values.pop(name) for name in shared})
+        command(request, **values)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,118 @@
+"""Nonlinear least squares, carried on to the limit of the arithmetic.
+
+Levenberg-Marquardt and a trust region each search from the start, since either can stray where the
+other does not. They stop when the sum of squares stops falling, which leaves half the digits
+unsettled; Gauss-Newton steps with exact derivatives then find the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from headloss.fitting.linear import Indistinguishable, factorise
+from headloss.units import Floats
+
+# Parameters to the fitted values and their derivatives, both already weighted.
+Curve = Callable[[Floats], tuple[Floats, Floats]]
+
+
+class NoConvergence(Exception):
+    pass
+
+
+class UndefinedAtStart(Exception):
+    pass
+
+
+def solve(curve: Curve, y: Floats, start: Floats, *, near: bool = False) -> Floats:
+    """The least-squares parameters. From a start known to be `near`, the search is skipped."""
+    if not _defined(*curve(start)):
+        raise UndefinedAtStart
+    if near and (finished := _finish(curve, y, start)) is not None:
+        return finished
+    searched = [_search(curve, y, start, method) for method in ("lm", "trf")]
+    searched.sort(key=lambda values: _squares(curve, y, values))
+    for values in searched:
+        finished = _finish(curve, y, values)
+        # A stationary point above one already seen is not the least-squares solution.
+        if finished is not None and _squares(curve, y, finished) <= (
+            _squares(curve, y, searched[0]) * (1 + 1e-6) + 1e-26 * (y @ y)
+        ):
+            return finished
+    _check_distinguishable(curve, start, searched[0])
+    raise NoConvergence
+
+
+def _defined(fitted: Floats, jacobian: Floats) -> bool:
+    return bool(np.isfinite(fitted).all() and np.isfinite(jacobian).all())
+
+
+def _squares(curve: Curve, y: Floats, values: Floats) -> float:
+    return float(np.nan_to_num(np.sum((y - curve(values)[0]) ** 2), nan=np.inf))
+
+
+def _search(curve: Curve, y: Floats, start: Floats, method: str) -> Floats:
+    from scipy.optimize import least_squares
+
+    size = np.abs(y).max() or 1.0
+    scales = np.where(start == 0, 1.0, np.abs(start))
+
+    def residuals(scaled: Floats) -> Floats:
+        # Where the curve has no value, a huge residual turns the search back.
+        return np.nan_to_num((curve(scaled * scales)[0] - y) / size, nan=1e100).clip(-1e100, 1e100)
+
+    def jacobian(scaled: Floats) -> Floats:
+        return np.nan_to_num(curve(scaled * scales)[1] * scales / size).clip(-1e100, 1e100)
+
+    with suppress(ValueError, np.linalg.LinAlgError):
+        found = least_squares(
+            residuals,
+            start / scales,
+            jacobian,
+            method=method,
+            x_scale="jac" if method == "lm" else 1.0,
+            **dict.fromkeys(("ftol", "xtol", "gtol"), 1e-14),
+            max_nfev=3000,
+        )
+        return np.asarray(found.x * scales)
+    return start
+
+
+def _finish(curve: Curve, y: Floats, values: Floats) -> Floats | None:
+    """Gauss-Newton steps while they shrink; None unless they end at a stationary point."""
+    best, least, size, stalled = values, np.inf, 0.0, 0
+    for _ in range(300):
+        fitted, jacobian = curve(values)
+        if stalled == 3 or not _defined(fitted, jacobian):
+            break
+        try:
+            factors = factorise(jacobian)
+        except Indistinguishable:
+            break
+        # The part of the residuals that the parameters could still remove.
+        removable = (y - fitted) @ factors.basis
+        offset = float(np.linalg.norm(removable))
+        stalled += 1
+        if offset < least:
+            best, least, size, stalled = values, offset, float(np.linalg.norm(y - fitted)), 0
+        values = values + factors.root @ removable
+    return best if least <= 1e-6 * size + 1e-13 * np.linalg.norm(y) else None
+
+
+def _check_distinguishable(curve: Curve, start: Floats, end: Floats) -> None:
+    """Raise if the trouble is in the model itself: the same tie holds wherever one looks."""
+    ties = []
+    for values in (start * np.linspace(1.01, 1.1, len(start)) + 1e-3 * (start == 0), end):
+        fitted, jacobian = curve(values)
+        if _defined(fitted, jacobian):
+            try:
+                factorise(jacobian)
+            except Indistinguishable as tie:
+                ties.append(tie)
+            else:
+                return
+    if ties and len(ties[0].columns) > 1:
+        raise ties[0]

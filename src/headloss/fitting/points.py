@@ -1,0 +1,98 @@
+"""The points that go into a fit, and those left out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headloss.i18n import Message
+from headloss.units import Floats
+
+Integers = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    row: int
+    text: Message
+
+    @property
+    def reason(self) -> str:
+        return str(self.text)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"row": self.row, "reason": self.text.english()}
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Finite numbers, one row per point. The arrays become read-only: hand over copies."""
+
+    x: Floats  # one column per variable
+    y: Floats
+    rows: Integers  # each point's row in its table, from 1
+    x_variables: tuple[Variable, ...]
+    y_variable: Variable
+    sigma: Floats | None = None  # standard uncertainties of y, to weight by
+    settings: Integers | None = None  # equal for replicates; without it, equal x means replicate
+
+    def __post_init__(self) -> None:
+        for array in (self.x, self.y, self.rows, self.sigma, self.settings):
+            if array is not None:
+                array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def take(self, keep: Mask) -> Points:
+        return replace(
+            self,
+            x=self.x[keep],
+            y=self.y[keep],
+            rows=self.rows[keep],
+            sigma=None if self.sigma is None else self.sigma[keep],
+            settings=None if self.settings is None else self.settings[keep],
+        )
+
+    def levels(self) -> Integers:
+        """A number from 0 for each point, shared by the replicates of one setting."""
+        if self.settings is not None:
+            return np.unique(self.settings, return_inverse=True)[1]
+        ordered = np.sort(self.x[:, 0])
+        if (ordered[1:] != ordered[:-1]).all():
+            return np.arange(len(self))
+        if self.x.shape[1] == 1:
+            return np.unique(self.x[:, 0], return_inverse=True)[1]
+        return np.unique(self.x, axis=0, return_inverse=True)[1].ravel()
+
+
+def variables(x: Floats) -> dict[str, Floats]:
+    """Columns under the names that equations give them: x1, x2, ..."""
+    return {f"x{i}": column for i, column in enumerate(x.T, 1)}
+
+
+def row_list(rows: Iterable[int], limit: int = 12) -> str:
+    """Row numbers for people.
+
+    >>> row_list([1, 2, 3, 7])
+    '1–3, 7'
+    """
+    spans: list[list[int]] = []
+    for row in sorted(rows):
+        if spans and row == spans[-1][1] + 1:
+            spans[-1][1] = row
+        else:
+            spans.append([row, row])
+    words = [str(first) if first == last else f"{first}–{last}" for first, last in spans[:limit]]
+    return ", ".join(words) + (", …" if len(spans) > limit else "")
