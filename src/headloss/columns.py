@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from headloss.errors import HeadlossError, Notice
-from headloss.i18n import _
+from headloss.i18n import Message, _
 from headloss.units import Floats
 
 
@@ -62,6 +62,7 @@ class Table:
     columns: tuple[Column, ...]
     source: str = ""  # names the table in messages
     warnings: tuple[Notice, ...] = ()
+    description: tuple[Message, ...] = ()  # how a file was read: format, decimal mark, header
 
     def __len__(self) -> int:
         return len(self.columns[0].values) if self.columns else 0

@@ -79,39 +79,43 @@ _SYMBOLS: dict[str, tuple[str, float, str]] = {
     "dm": ("length", 0.1, ""),
     "cm": ("length", 0.01, ""),
     "mm": ("length", 1e-3, ""),
-    "in": ("length", 0.0254, "inch inches pol"),
-    "ft": ("length", 0.3048, "feet foot"),
-    "L": ("volume", 1e-3, "lt litre litres liter liters litro litros"),
+    "um": ("length", 1e-6, "μm micron microns micra"),
+    "in": ("length", 0.0254, "inch inches pol polegada polegadas pulg"),
+    "ft": ("length", 0.3048, "feet foot pés pies"),
+    "L": ("volume", 1e-3, "lt lts litre litres liter liters litro litros"),
     "mL": ("volume", 1e-6, "cc"),
-    "gal": ("volume", _GALLON, ""),
+    "gal": ("volume", _GALLON, "gallon gallons"),
     "kg": ("mass", 1.0, ""),
     "dag": ("mass", 0.01, ""),
     "g": ("mass", 1e-3, ""),
     "mg": ("mass", 1e-6, ""),
     "s": ("time", 1.0, "sec secs seg second seconds segundo segundos"),
-    "ms": ("time", 1e-3, ""),
-    "min": ("time", 60.0, "minute minutes minuto minutos"),
-    "h": ("time", 3600.0, "hr hour hours hora horas"),
-    "day": ("time", 86400.0, "days dia dias"),
+    "ms": ("time", 1e-3, "msec millis milliseconds milissegundos"),
+    "us": ("time", 1e-6, "μs"),
+    "min": ("time", 60.0, "mins minute minutes minuto minutos"),
+    "h": ("time", 3600.0, "hr hrs hour hours hora horas"),
+    "day": ("time", 86400.0, "days dia dias día días"),
     "Hz": ("frequency", 1.0, ""),
     "kHz": ("frequency", 1e3, ""),
     "gpm": ("flow", _GALLON / 60, ""),
     "gph": ("flow", _GALLON / 3600, ""),
     "N": ("force", 1.0, "newton newtons"),
     "kgf": ("force", GRAVITY, ""),
-    "Pa": ("pressure", 1.0, "pascal"),
+    "lbf": ("force", 0.45359237 * GRAVITY, ""),
+    "Pa": ("pressure", 1.0, "pascal pascals"),
     "hPa": ("pressure", 100.0, ""),
     "kPa": ("pressure", 1e3, ""),
     "MPa": ("pressure", 1e6, ""),
-    "bar": ("pressure", 1e5, "bars barg"),
+    "bar": ("pressure", 1e5, "bars bares barg"),
     "mbar": ("pressure", 100.0, ""),
     "atm": ("pressure", 101325.0, ""),
     "psi": ("pressure", 6894.757293168361, "psig psid"),
-    "mca": ("pressure", 1e3 * GRAVITY, "mcda mwc"),
+    "mca": ("pressure", 1e3 * GRAVITY, "mcda mwc mwg"),
     "cmca": ("pressure", 10 * GRAVITY, ""),
     "mmca": ("pressure", GRAVITY, ""),
     "mmHg": ("pressure", 133.322387415, ""),
     "cmHg": ("pressure", 1333.22387415, ""),
+    "inHg": ("pressure", 25.4 * 133.322387415, ""),
     "cSt": ("viscosity", 1e-6, ""),
     "cP": ("dynamic viscosity", 1e-3, ""),
     "V": ("voltage", 1.0, "volt volts"),
@@ -128,8 +132,8 @@ _SYMBOLS |= _CASED
 _BY_SPELLING = {
     spelling: symbol
     for symbol, (_kind, _size, others) in _SYMBOLS.items()
-    if symbol not in (*_CASED, "A", "N")
     for spelling in (symbol.lower(), *others.split())
+    if symbol not in _CASED and spelling not in ("a", "n")
 }
 # Whole spellings that are not products of symbols. A gauge marked kg/cm² means kgf/cm².
 _IDIOMS = {
@@ -139,6 +143,11 @@ _IDIOMS = {
     "cmh": "m3/h",
     "m3h": "m3/h",
     "kg/cm2": "kgf/cm2",
+    "kg.cm-2": "kgf/cm2",
+    "kgcm-2": "kgf/cm2",
+    "lb/in2": "psi",
+    "lb/pol2": "psi",
+    "lbs/pol2": "psi",
     "cfs": "ft3/s",
 }
 _WATER_COLUMN = re.compile(r"(?<![a-z])(mm|cm|m)[ .]?(?:c\.? ?a\.?|h2[o0])(?![a-z])", re.IGNORECASE)
@@ -157,7 +166,7 @@ class _Unit:
 _CELSIUS = _Unit("°C", _KINDS["temperature"], 1.0)
 _FAHRENHEIT = _Unit("°F", _KINDS["temperature"], 5 / 9, -160 / 9)
 _TEMPERATURES = {
-    **dict.fromkeys(("°c", "oc", "c", "degc", "celsius", "grausc"), _CELSIUS),
+    **dict.fromkeys(("°c", "oc", "c", "degc", "celsius", "°celsius", "grausc"), _CELSIUS),
     **dict.fromkeys(("°f", "degf", "fahrenheit"), _FAHRENHEIT),
     **dict.fromkeys(("k", "kelvin"), _Unit("K", _KINDS["temperature"], 1.0, -273.15)),
 }
@@ -184,10 +193,12 @@ def _factors(text: str) -> list[tuple[str, int]] | None:
 def _read(text: str) -> _Unit | None:
     if len(text) > 40:
         return None
+    text = text.replace("˚", "°")
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("–", "-")
     squeezed = text.lower().replace(" ", "")
     if squeezed in _TEMPERATURES:
         return _TEMPERATURES[squeezed]
+    text = re.sub(r"(?i)\b(mm|cm|in) hg\b", r"\1Hg", re.sub(" (per|por) ", "/", text))
     text = _WATER_COLUMN.sub(lambda m: m[1].lower() + "ca", _IDIOMS.get(squeezed, text))
     factors = _factors(re.sub(r"[(){}]", "", text))
     if factors is None:

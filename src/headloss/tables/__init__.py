@@ -2,6 +2,6 @@
 
 from headloss.tables.names import recognise
 from headloss.tables.options import ReadOptions
-from headloss.tables.reading import read_table, read_text
+from headloss.tables.reading import describe, read_table, read_text
 
-__all__ = ["ReadOptions", "read_table", "read_text", "recognise"]
+__all__ = ["ReadOptions", "describe", "read_table", "read_text", "recognise"]

@@ -2,7 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from headloss.errors import HeadlossError, UsageError
+from headloss.i18n import _
+
+# A day's log is 86,400 rows at one sample a second, and 864,000 at ten.
+MOST_MEGABYTES = 300
+MOST_ROWS = 3_000_000
+MOST_COLUMNS = 1000
+MOST_CELLS = 40_000_000
+
+_MARKS = {
+    ",": ("comma", "virgula", "vírgula"),
+    ";": ("semicolon", "ponto-e-virgula", "ponto-e-vírgula"),
+    "\t": ("tab", "\\t", "tabulacao", "tabulação"),
+    " ": ("space", "spaces", "whitespace", "espaco", "espaço"),
+    ".": ("point", "dot", "period", "ponto"),
+}
 
 
 @dataclass(frozen=True)
@@ -13,3 +30,48 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+
+
+class NoTableError(HeadlossError):
+    """There is no row of numbers: in a workbook, the next sheet may have one."""
+
+
+def checked(options: ReadOptions) -> ReadOptions:
+    """The same options, with marks such as "tab" as the characters themselves."""
+    delimiter, decimal = _mark(options.delimiter), _mark(options.decimal)
+    if delimiter and (len(delimiter) > 1 or delimiter.isalnum() or delimiter in '"\r\n.-+'):
+        raise UsageError(
+            _(
+                '--delimiter takes comma, semicolon, tab, space or another mark, not "{typed}".',
+                typed=options.delimiter,
+            )
+        )
+    if decimal not in (None, ".", ","):
+        raise UsageError(_('--decimal takes point or comma, not "{typed}".', typed=options.decimal))
+    return replace(options, delimiter=delimiter, decimal=decimal)
+
+
+def _mark(typed: str | None) -> str | None:
+    if not typed:
+        return None
+    return next((mark for mark, names in _MARKS.items() if typed.lower() in names), typed)
+
+
+def check_size(size: int) -> None:
+    if size > MOST_MEGABYTES * 1_000_000:
+        raise HeadlossError(
+            _("It is larger than the limit of {most} MB. Split it into parts.", most=MOST_MEGABYTES)
+        )
+
+
+def check_shape(rows: int, columns: int = 1) -> None:
+    if rows > MOST_ROWS or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+        raise HeadlossError(
+            _(
+                "It is past the limit of {rows} rows, {columns} columns or {cells} million cells. "
+                "Split it into parts, or delete what lies outside the table.",
+                rows=MOST_ROWS,
+                columns=MOST_COLUMNS,
+                cells=MOST_CELLS // 1_000_000,
+            )
+        )

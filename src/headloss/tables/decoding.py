@@ -1,0 +1,65 @@
+"""From the bytes of a text file to its text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from headloss.errors import HeadlossError, UsageError
+from headloss.i18n import _
+
+_MARKED = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),  # begins like the UTF-16 mark, so it comes first
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and the name of the encoding that gave it."""
+    for name in [encoding] if encoding else _likely_encodings(data):
+        try:
+            # A logger that loses power leaves zeros at the end; DOS leaves Ctrl-Z.
+            text = data.decode(name).rstrip("\x00\x1a")
+        except (UnicodeError, ValueError):
+            continue
+        except LookupError:
+            raise UsageError(
+                _('"{name}" is not an encoding. Try utf-8, utf-16 or cp1252.', name=name)
+            ) from None
+        start = text[:4096]
+        if len(_CONTROL.findall(start)) > max(2, len(start) / 50):
+            raise HeadlossError(
+                _(
+                    "It is not text, a workbook (xlsx, xls, ods) or a LabVIEW file. Save the table "
+                    "in one of these forms or, if it is text, name its --encoding."
+                )
+            )
+        return text, name
+    raise HeadlossError(
+        _(
+            "It is damaged, or is not {name} text. Name its encoding with --encoding, such as "
+            "--encoding cp1252.",
+            name=name,
+        )
+    )
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, name in _MARKED:
+        if data.startswith(mark):
+            return [name]
+    # Without a mark, UTF-16 shows in the zero that goes with each Latin letter.
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if abs(even - odd) > len(data[:2000]) / 4:
+        return ["UTF-16-LE" if odd > even else "UTF-16-BE"]
+    return ["UTF-8", "Windows-1252", "ISO-8859-1"]
+
+
+def split_lines(text: str) -> list[str]:
+    """Lines as an editor numbers them; `str.splitlines` also breaks at other characters."""
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return text.replace("\r", "\n").split("\n")

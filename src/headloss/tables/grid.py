@@ -1,0 +1,202 @@
+"""From rows of cells, whether of a text or of a sheet, to the columns of their table."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from headloss.blocks import one_line
+from headloss.columns import Table
+from headloss.errors import HeadlossError, Notice
+from headloss.i18n import Message, _, msg
+from headloss.tables import cells, headers
+from headloss.tables.cells import Cell, Row
+from headloss.tables.layout import Layout, find_layout
+from headloss.tables.options import check_shape
+from headloss.tables.values import Converted, RawColumn, convert
+
+
+@dataclass
+class Grid:
+    rows: list[Row]
+    lines: Sequence[int]  # each row's number, as an editor or a spreadsheet shows it
+    delimiter: str | None = None  # None for a sheet or a single column
+    form: Message | None = None  # of a text, for people
+
+
+@dataclass
+class Extract:
+    """The table of a grid, before its cells are read as numbers."""
+
+    columns: list[RawColumn]
+    positions: list[int]  # of those columns in the grid
+    lines: list[int]  # of their rows
+    warnings: list[Notice]
+    description: list[Message]
+
+    def table(self, converted: Converted) -> Table:
+        return Table(
+            tuple(converted.columns),
+            warnings=(*self.warnings, *converted.warnings),
+            description=(*self.description, *describe_decimal(converted.decimal)),
+        )
+
+
+def describe_decimal(mark: str | None) -> list[Message]:
+    return {".": [msg("decimal point")], ",": [msg("decimal comma")]}.get(mark or "", [])
+
+
+def read_grid(grid: Grid, decimal: str | None) -> Table:
+    found = extract(grid)
+    return found.table(convert(found.columns, decimal, grid.delimiter))
+
+
+def extract(grid: Grid) -> Extract:
+    check_shape(len(grid.rows), max(map(len, grid.rows), default=0))
+    layout = find_layout(grid.rows)
+    warnings = _layout_warnings(grid, layout)
+    body = [grid.rows[i] for i in layout.body]
+    if grid.delimiter:
+        _check_widths(grid, layout, body, warnings)
+    by_position: list[Sequence[Cell]] = list(zip_longest(*body, fillvalue=""))
+    stack = [grid.rows[i] for i in layout.header]
+    filled = {i for i, column in enumerate(by_position) if any(cell != "" for cell in column)}
+    named = {i for row in stack[-1:] for i, cell in enumerate(row) if cell != ""}
+    positions = sorted(filled | named)
+    headings, header_rows = headers.read_headings(stack, positions)
+    blank = ("",) * len(body)
+    columns = [
+        RawColumn(heading, by_position[i] if i in filled else blank)
+        for heading, i in zip(headers.told_apart(headings, warnings), positions, strict=True)
+    ]
+    lines = [grid.lines[i] for i in layout.body]
+    description = [
+        *filter(None, [grid.form]),
+        msg("header at line {line}", line=grid.lines[layout.header[-header_rows]])
+        if header_rows
+        else msg("no header"),
+        msg("data from line {first} to line {last}", first=lines[0], last=lines[-1]),
+    ]
+    return Extract(columns, positions, lines, warnings, description)
+
+
+def listed(numbers: Sequence[int]) -> str:
+    """Line numbers in brief.
+
+    >>> listed([3, 4, 5, 9])
+    '3–5, 9'
+    """
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    texts = [f"{first}–{last}" if last > first else str(first) for first, last in runs[:8]]
+    return ", ".join(texts + ["…"] * (len(runs) > 8))
+
+
+def _layout_warnings(grid: Grid, layout: Layout) -> list[Notice]:
+    warnings = []
+    if layout.left_out:
+        first = " ".join(cells.as_text(cell) for cell in grid.rows[layout.left_out[0]])
+        text = msg(
+            'Left out as notes, totals or another table: line {lines} ("{text}"). To read another '
+            "table, save it in a file or sheet of its own.",
+            lines=listed([grid.lines[i] for i in layout.left_out]),
+            text=one_line(" ".join(first.split())[:50]),
+        )
+        warnings.append(Notice("lines-left-out", text))
+    if layout.repeats:
+        text = msg(
+            "The header repeats at line {lines}. The rows under it were read as the same table.",
+            lines=listed([grid.lines[i] for i in layout.repeats]),
+        )
+        warnings.append(Notice("repeated-header", text))
+    if layout.header and cells.NUMBER in cells.pattern(grid.rows[layout.header[-1]]):
+        text = msg(
+            "The numbers in line {line} were taken as names of columns. If they are data, add a "
+            "row of names above them.",
+            line=grid.lines[layout.header[-1]],
+        )
+        warnings.append(Notice("numbers-as-names", text))
+    return warnings
+
+
+def _last_value(row: Row) -> int:
+    """How many cells it takes to reach a row's last number."""
+    return cells.pattern(row).rfind(cells.NUMBER) + 1
+
+
+def _check_widths(grid: Grid, layout: Layout, body: list[Row], warnings: list[Notice]) -> None:
+    """A cell too many or too few shifts the others into the wrong columns: empty such rows."""
+    usual = Counter(map(len, body)).most_common(1)[0][0]
+    named = max((len(grid.rows[i]) for i in layout.header[-2:]), default=0)
+    needed = layout.value_columns[-1] + 1
+    if 0 < named < needed:
+        _refuse_unnamed(grid, layout, named, warnings)
+    width = max(named, usual)
+    shifted: list[int] = []
+    short: list[int] = []
+    for n, row in enumerate(body):
+        # Spaces keep no place for an empty cell, so there a short row is shifted too.
+        if len(row) > width and _is_shifted(row, width, layout, grid.delimiter):
+            shifted.append(n)
+        elif len(row) < min(needed, usual):
+            (shifted if grid.delimiter == " " else short).append(n)
+    for n in shifted:
+        body[n] = []
+    for rows, code, text in (
+        (
+            shifted,
+            "shifted-row",
+            msg(
+                "Row {rows} (line {lines}) was left empty: it does not have one cell for each "
+                "column. Look for a lost or extra delimiter there."
+            ),
+        ),
+        (
+            short,
+            "short-row",
+            msg("Row {rows} (line {lines}) ends early. Check that no cell was lost or cut there."),
+        ),
+    ):
+        if rows:
+            lines = listed([grid.lines[layout.body[n]] for n in rows])
+            place = {"rows": listed([n + 1 for n in rows]), "lines": lines}
+            warnings.append(Notice(code, Message(text.template, place)))
+
+
+def _is_shifted(row: Row, width: int, layout: Layout, delimiter: str | None) -> bool:
+    """Whether a long row has more than a remark or empty cells after its end."""
+    if _last_value(row) > width:
+        return True
+    # "20,8,83,3.4," may have pushed a number into a column of remarks, or a remark out of it.
+    pushed = _last_value(row) > layout.value_columns[-1] + 1
+    return pushed and delimiter == ","
+
+
+def _refuse_unnamed(grid: Grid, layout: Layout, named: int, warnings: list[Notice]) -> None:
+    """Deal with rows that hold more numbers than the header has names."""
+    place = {
+        "line": grid.lines[layout.header[-1]],
+        "names": named,
+        "cells": layout.value_columns[-1] + 1,
+    }
+    if grid.delimiter == ",":
+        raise HeadlossError(
+            _(
+                "It is ambiguous: line {line} names {names} columns, but the rows have {cells} "
+                "cells, so some commas may be decimal marks. Name every column, or save the file "
+                "with semicolons between the columns.",
+                **place,
+            )
+        )
+    text = msg(
+        "Line {line} names {names} columns, but the rows have {cells} cells. The names were given "
+        "to the first columns: check that they belong there.",
+        **place,
+    )
+    warnings.append(Notice("unnamed-columns", text))

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from headloss.columns import Column
+from headloss.tables import recognise
+from headloss.tables.names import split_heading
+
+HEADINGS = {
+    "flow": "Q|q (L/h)|Vazão média (m³ h⁻¹)|VAZAO|Caudal [l/s]|Flow rate (mL/min)|flow_lpm|Q1"
+    "|Gasto|FlowRate|Vazão, m3/h|Q (pulses)",
+    "loss": "Hf|hf (m)|h_f (m)|Head loss (m)|Perda de carga (mca)|Pérdida de carga (kPa)|ΔP (bar)"
+    "|dP_kPa|DeltaP|Δh (cm)|Pressure drop (psi)|Queda de pressão|Pressão diferencial|perda_carga",
+    "pressure": "P|P_in|P_out (kPa)|P1|Pressão de entrada (kgf/cm²)|Presión (bar)|H (mca)"
+    "|Inlet pressure|P (kPa) inlet|Pressure at the flowmeter",
+    "temperature": "T|T (°C)|t (ºC)|Temp. água|Temperatura|Water temperature (K)|Flow temperature",
+    "time": "t|time|T (s)|Tempo (min)|time_ms|Timestamp|Hora|millis|X_Value",
+    None: "u_Q|U95_Hf|u95_Q (m3/h)|sd (kPa)|Tf (m/h)|Tf|Q_sd|sd_Hf|Desvio da vazão|ln(Q)|pH|Re"
+    "|Loss coefficient|Q (kPa)|Flow velocity|p-value|Pipe|target|Q (%)|Flow (V)|σ Q",
+}
+
+
+@pytest.mark.parametrize(
+    ("heading", "quantity"), [(h, q) for q, texts in HEADINGS.items() for h in texts.split("|")]
+)
+def test_recognising(heading, quantity):
+    assert recognise(Column(*split_heading(heading), np.zeros(1))) == quantity
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["P_in", "P in", "Q min", "Q_min", "T_min", "Filter A", "Dev0/Ai0", "ln(Q)", "P_s", "P_A"],
+)
+def test_the_end_of_a_name_is_not_taken_for_a_unit(name):
+    assert split_heading(name) == (name, None)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "unit"),
+    [
+        ("Q m3/h", "Q", "m3/h"),
+        ("Q_m3_h", "Q", "m3/h"),
+        ("Hf / m", "Hf", "m"),
+        ("Vazão em L/h", "Vazão", "L/h"),
+        ("time_s", "time", "s"),
+        ("P_in_kPa", "P_in", "kPa"),
+        ("Q（m3/h）", "Q", "m3/h"),
+        ("Hf (m.c.a.)", "Hf", "mca"),
+        ("P (kPa) (gauge)", "P (gauge)", "kPa"),
+    ],
+)
+def test_units_in_headings(heading, name, unit):
+    assert split_heading(heading) == (name, unit)
