@@ -142,6 +142,7 @@ _IDIOMS = {
     "lps": "L/s",
     "cmh": "m3/h",
     "m3h": "m3/h",
+    "kpa": "kPa",
     "kg/cm2": "kgf/cm2",
     "kg.cm-2": "kgf/cm2",
     "kgcm-2": "kgf/cm2",

@@ -29,6 +29,7 @@ def read(text, **settings):
         (f"# rig 2¶# {HEAD}{ROWS}", []),
         (f"Q,Hf¶m³/h,KPa¶{ROWS}", []),
         (f"Title¶Q,Hf¶[m3/h],(kPa)¶¶{ROWS}", []),
+        (f"{HEAD}-,-¶{ROWS}", []),
         (f"m3/h,kPa¶Q,Hf¶{ROWS}", []),
         (f"Measured,Derived¶{HEAD}{ROWS}", []),
         (f'"Q¶(m3/h)","Hf¶(kPa)"¶{ROWS}', []),

@@ -63,6 +63,8 @@ def read_headings(stack: Sequence[Row], used: Sequence[int]) -> tuple[list[Headi
     if not rows:
         return [_NOTHING] * len(used), 0
     last = rows.pop()
+    if rows and not any(map(_unit_in, last)):  # a row of units that has none
+        last = rows.pop()
     if rows and is_units_row(list(last)) and not _is_title(rows[-1]):
         headings = [_with_unit(name, unit) for name, unit in zip(rows.pop(), last, strict=True)]
     elif rows and is_units_row(list(rows[-1])) and not has_units(list(last)):

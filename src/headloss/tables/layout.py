@@ -206,9 +206,9 @@ class _Finder:
         )
 
     def _continues_header(self, index: int, above: int) -> bool:
-        """A lone unit, or replicates numbered 1, 2, 3 under one name."""
+        """A lone unit, dashes for no unit, or replicates numbered 1, 2, 3 under one name."""
         if not self._values(index):
-            return headers.is_units_row(self.rows[index])
+            return headers.is_units_row(self.rows[index]) or set(self._words(index)) == {"-"}
         words = self._words(index)
         counted = len(words) > 1 and words == [str(n + 1) for n in range(len(words))]
         return counted and len(self._words(above)) < len(self.typical.replace(EMPTY, ""))
