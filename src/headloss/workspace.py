@@ -10,6 +10,7 @@ from pathlib import Path
 from headloss.files import cannot_write
 
 FOLDERS = ("hardware", "calibrations", "sessions")
+BUILT_IN_PROTOCOLS = Path(__file__).parent / "studies" / "protocols"
 EXAMPLE_SESSION = Path("sessions", "example-simulated.headloss")
 
 
@@ -28,18 +29,31 @@ def current() -> Path:
     return here
 
 
+def benches() -> dict[str, Path]:
+    """Bench files by name. The workspace's own take the place of the shipped ones."""
+    return _by_name(examples() / "hardware", current() / "hardware")
+
+
+def protocols() -> dict[str, Path]:
+    return _by_name(BUILT_IN_PROTOCOLS, current() / "protocols")
+
+
+def _by_name(*folders: Path) -> dict[str, Path]:
+    return {file.stem: file for folder in folders for file in sorted(folder.glob("*.toml"))}
+
+
 def create(folder: Path) -> list[Path]:
     """Make a workspace with the example files, leaving existing ones alone. Returns the new."""
     source = examples()
-    wanted = [*source.glob("hardware/*.*"), *source.glob("calibrations/*.toml")]
+    shipped = [*source.glob("hardware/*.*"), *source.glob("calibrations/simulated-*.toml")]
+    wanted = {file.relative_to(source): file for file in [*shipped, source / EXAMPLE_SESSION]}
+    wanted |= {Path("protocols", file.name): file for file in BUILT_IN_PROTOCOLS.glob("*.toml")}
     created = []
     try:
-        for name in FOLDERS:
-            (folder / name).mkdir(parents=True, exist_ok=True)
-        for file in sorted([*wanted, source / EXAMPLE_SESSION]):
-            target = folder / file.relative_to(source)
-            if not target.exists():
-                created.append(shutil.copyfile(file, target))
+        for name, file in sorted(wanted.items()):
+            if not (folder / name).exists():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                created.append(shutil.copyfile(file, folder / name))
     except OSError as error:
         raise cannot_write(folder, error) from error
     return created

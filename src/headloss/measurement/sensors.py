@@ -144,8 +144,7 @@ class Mpx5700dp(WiredSensor):
 
     supply: Annotated[float | str, BeforeValidator(_volts_or_channel)] = 5.0
     supply_tolerance: Fraction = 0.01
-    # ±2.5 % of span may be all offset, which zeroing removes, or all gain, which it does not.
-    accuracy: Limits = (Quantity(2.5, "%"), Quantity(17.5, "kPa"))
+    accuracy: Limits = (Quantity(17.5, "kPa"),)  # 2.5 % of span
 
     @property
     def value_unit(self) -> str:

@@ -44,7 +44,7 @@ def check(database: sqlite3.Connection, path: Path, *, thorough: bool) -> None:
     if version > schema.VERSION:
         raise HeadlossError(
             _(
-                "{path} is in format {version}, from a newer Headloss. Upgrade Headloss to open it.",
+                "{path} is in format {version}, from a newer Headloss. Upgrade to open it.",
                 path=path,
                 version=version,
             )

@@ -30,6 +30,16 @@ def is_recording(session: Path) -> bool:
     return False
 
 
+def already_recording(session: Path) -> HeadlossError:
+    return HeadlossError(
+        _(
+            "{path} is being recorded by another Headloss. Wait for that test to end, or stop it "
+            "there.",
+            path=session,
+        )
+    )
+
+
 class WriterLock:
     """Raises HeadlossError if another writer has the session, sqlite3.Error if none can."""
 
@@ -45,13 +55,7 @@ class WriterLock:
             self._holder.close()
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
-            raise HeadlossError(
-                _(
-                    "{path} is being recorded by another Headloss. Wait for that test to end, or "
-                    "stop it there.",
-                    path=session,
-                )
-            ) from None
+            raise already_recording(session) from None
 
     def release(self) -> None:
         # Windows cannot delete an open file. Elsewhere it must go while still locked, or a second

@@ -191,7 +191,7 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     recording = is_recording(path)  # asked first: a test may end while the file is being read
     with reading(path) as database:
         stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
-        count = database.execute("SELECT coalesce(max(time) + 1, 0) FROM samples").fetchone()[0]
+        count = samples.stored_count(database)
         rows = database.execute("SELECT id, kind, clock, json, crc FROM records").fetchall()
         records, exclusions = [], {}
         for position, (number, kind, _clock, text, crc) in enumerate(rows, 1):

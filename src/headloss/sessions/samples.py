@@ -55,6 +55,10 @@ def seconds_in(spans: Spans) -> NDArray[np.intp]:
     return np.array([t for first, last in spans for t in range(first, last + 1)], dtype=np.intp)
 
 
+def stored_count(database: sqlite3.Connection) -> int:
+    return int(database.execute("SELECT coalesce(max(time) + 1, 0) FROM samples").fetchone()[0])
+
+
 def _unpacked(database: sqlite3.Connection) -> tuple[int, Floats, dict[int, str]]:
     """The first second that is in no pack, and the numbers and flags from there on."""
     last = database.execute("SELECT first + count FROM packs ORDER BY first DESC").fetchone()
@@ -77,7 +81,8 @@ def pack(database: sqlite3.Connection) -> None:
 def load(database: sqlite3.Connection, header: Header, count: int) -> Samples:
     """The first `count` seconds. Raises ValueError if they are damaged."""
     width = _FIXED + len(header.signals) + len(header.live)
-    blocks, flags = [], {}
+    blocks = []
+    flags: dict[int, str] = {}
     for text, crc, data in database.execute("SELECT flags, crc, numbers FROM packs ORDER BY first"):
         if schema.crc(text, data) != crc:
             raise ValueError("wrong checksum")

@@ -95,12 +95,14 @@ def _spans(data: list[list[int]]) -> tuple[tuple[int, int], ...]:
 
 
 def decode_header(data: dict[str, Any]) -> Header:
-    parts = {
+    parts: dict[str, Any] = {
         "plan": tuple(PlannedStep(**step) for step in data["plan"]),
         "analysis": DefaultFit(**data["analysis"] | {"x": tuple(data["analysis"]["x"])}),
         "instruments": tuple(Instrument(**item) for item in data["instruments"]),
     }
-    frozen = {k: MappingProxyType(v) if isinstance(v, dict) else v for k, v in data.items()}
+    frozen: dict[str, Any] = {
+        k: MappingProxyType(v) if isinstance(v, dict) else v for k, v in data.items()
+    }
     return Header(**frozen | parts)
 
 
@@ -109,13 +111,13 @@ def _decode_step(data: dict[str, Any]) -> Step:
         name: Value(**value | {"budget": tuple(Term(**term) for term in value["budget"])})
         for name, value in data["values"].items()
     }
-    parts = {
+    parts: dict[str, Any] = {
         "values": values,
         "conditions": {name: Quantity(**item) for name, item in data["conditions"].items()},
         "typed": {name: tuple(texts) for name, texts in data["typed"].items()},
     }
-    frozen = {name: MappingProxyType(part) for name, part in parts.items()}
-    return Step(**data | frozen | {"spans": _spans(data["spans"])})
+    frozen: dict[str, Any] = {name: MappingProxyType(part) for name, part in parts.items()}
+    return Step(**{**data, **frozen, "spans": _spans(data["spans"])})
 
 
 def decode(kind: str, data: dict[str, Any]) -> Document | Zero | Step | Remark:
@@ -127,5 +129,5 @@ def decode(kind: str, data: dict[str, Any]) -> Document | Zero | Step | Remark:
         case "step":
             return _decode_step(data)
         case "remark":
-            return Remark(**data | {"text": _message(data["text"])})
+            return Remark(**{**data, "text": _message(data["text"])})
     raise ValueError(kind)

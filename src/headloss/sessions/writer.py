@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import sqlite3
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
@@ -16,7 +17,7 @@ from headloss.errors import HeadlossError
 from headloss.i18n import _, msg
 from headloss.sessions import samples, schema
 from headloss.sessions.database import check, connect, reading
-from headloss.sessions.lock import WriterLock
+from headloss.sessions.lock import WriterLock, already_recording
 from headloss.sessions.reader import open_session
 from headloss.sessions.records import Document, Ended, Header, Record, Remark, Sample, Status
 
@@ -73,8 +74,8 @@ class SessionWriter:
     it, as for a sped-up simulation, every record still survives the death of the process.
     """
 
-    def __init__(self, path: Path, *, durable: bool = True) -> None:
-        """Reopen a session to go on recording."""
+    def __init__(self, path: Path, *, durable: bool = True, expected_samples: int = 0) -> None:
+        """Reopen a session to go on recording, if nobody else has added to it since it was read."""
         self.path = path
         with reading(path) as database:
             check(database, path, thorough=True)
@@ -82,6 +83,9 @@ class SessionWriter:
             self._lock = WriterLock(path)
             try:
                 self._database = connect(path, "rw")
+                if samples.stored_count(self._database) != expected_samples:
+                    self._database.close()
+                    raise already_recording(path)
                 self._database.execute("PRAGMA journal_mode = WAL")  # readers never block us
                 self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
                 # Keep the main file nearly current, in case it alone is copied after a crash.
@@ -153,6 +157,26 @@ def check_new_path(path: Path) -> None:
         )
     if not path.parent.is_dir():
         raise files.cannot_write(path, FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT)))
+
+
+def write_whole(
+    path: Path, header: Header, documents: Iterable[Document], records: Iterable[Record]
+) -> None:
+    """Write a session that is not being measured, as a replay is: whole, or not at all."""
+    check_new_path(path)
+    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
+    try:
+        with SessionWriter.create(scratch, header, documents, durable=False) as writer:
+            for record in records:
+                writer.write(record)
+        check_new_path(path)
+        scratch.replace(path)
+    except OSError as error:
+        raise files.cannot_write(path, error) from error
+    finally:
+        for ending in ("", "-wal", "-shm"):
+            with suppress(OSError):
+                Path(f"{scratch}{ending}").unlink()
 
 
 def _annotate(path: Path, kind: str, record: object) -> None:

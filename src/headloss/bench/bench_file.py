@@ -1,0 +1,333 @@
+"""A bench file: its devices, channels, pump and simulation."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from headloss import units, workspace
+from headloss.bench import toml_files
+from headloss.bench.calibration_record import Calibration, read_calibration
+from headloss.bench.channel import Channel, HandChannel, WiredChannel
+from headloss.bench.toml_files import choose, validate
+from headloss.errors import HeadlossError, Notice, suggest
+from headloss.hydraulics.water import Liquid
+from headloss.i18n import _, msg
+from headloss.instruments import drivers, virtual
+from headloss.instruments.drivers import DeviceSettings, OutputSettings
+from headloss.instruments.ni import NiSettings
+from headloss.instruments.simulator.options import SimulationOptions
+from headloss.measurement.by_hand import HAND_SENSORS, HandSensor
+from headloss.measurement.sensors import WIRED_SENSORS, Sensor, WiredSensor, split_limits
+from headloss.sessions.records import Document
+from headloss.settings import Fraction, Pascals, Seconds, Settings
+
+DEVICE_DRIVERS: dict[str, type[DeviceSettings]] = drivers.DRIVERS | {
+    "simulated": virtual.SimulatedCardSettings,
+    "log": virtual.LogSettings,
+}
+PUMP_DRIVERS: dict[str, type[OutputSettings]] = drivers.PUMP_DRIVERS | {
+    "simulated": virtual.SimulatedPumpSettings
+}
+SENSORS: dict[str, type[Sensor]] = {**WIRED_SENSORS, **HAND_SENSORS}
+MOST_CHANNELS = 64
+# Names that a session's tables use for other columns.
+RESERVED = ("step", "series", "target", "specimen", "n", "time", "flags", "data", "source")
+RESERVED_CONDITIONS = ("D", "L", "N", "A", "C", "ST", "nu", "rho")
+# What the channels with a meaning of their own must measure. A length is a head.
+_HEAD = ("pressure", "length")
+_ROLES = {"Q": ("flow",), "q": ("flow",), "T": ("temperature",), "Hf": _HEAD, "H": _HEAD}
+_ROLES |= {"P_in": _HEAD, "P_out": _HEAD}
+
+
+class Wiring(Settings):
+    """The keys of a wired channel that belong to neither its sensor nor its driver."""
+
+    device: str
+    stuck_after: Seconds | None = None
+
+
+class PumpLimits(Settings):
+    max_pressure: Pascals
+    min_speed: Fraction = Field(default=0.0, le=1)
+    max_speed: Fraction = Field(default=1.0, gt=0, le=1)
+    ramp: Fraction = Field(default=0.03, gt=0, le=1)  # of full speed, each second
+    response: Seconds = Field(default=8.0, ge=1)  # longer for a slow flowmeter
+    zero_speed: Fraction = Field(default=0.0, le=1)
+    lost_after: Seconds = 3.0
+    unreachable_after: Seconds = 30.0
+
+
+class _Tables(Settings):
+    name: str
+    devices: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    channels: dict[str, dict[str, Any]]
+    pump: dict[str, Any] | None = None
+    simulation: SimulationOptions = Field(default_factory=SimulationOptions)
+
+
+@dataclass(frozen=True)
+class Bench:
+    name: str
+    document: Document
+    devices: Mapping[str, DeviceSettings]
+    channels: Mapping[str, Channel]
+    pump: tuple[OutputSettings, PumpLimits] | None
+    simulation: SimulationOptions
+    problems: tuple[Notice, ...] = ()  # with the calibration records that were looked at
+
+    @property
+    def simulated(self) -> bool:
+        drivers = {device.driver for device in self.devices.values()}
+        return self.simulation.enabled or "simulated" in drivers
+
+    @property
+    def wired(self) -> dict[str, WiredChannel]:
+        return {n: c for n, c in self.channels.items() if isinstance(c, WiredChannel)}
+
+    @property
+    def by_hand(self) -> dict[str, HandChannel]:
+        return {n: c for n, c in self.channels.items() if isinstance(c, HandChannel)}
+
+    def channel(self, name: str) -> Channel:
+        if name not in self.channels:
+            advice = suggest(name, self.channels)
+            raise HeadlossError(
+                _(
+                    '{bench} has no channel "{name}". {advice}',
+                    bench=self.document.name,
+                    name=name,
+                    advice=advice,
+                )
+            )
+        return self.channels[name]
+
+    def calibrated_with(self, calibrations: Iterable[Calibration]) -> Bench:
+        channels = dict(self.channels)
+        for calibration in calibrations:
+            channel = self.channel(calibration.record.channel)
+            if reason := self._misfit(calibration):
+                raise HeadlossError(f"{calibration.document.name}: {reason.message}")
+            channels[channel.name] = replace(channel, calibration=calibration)
+        return replace(self, channels=channels)
+
+    def _misfit(self, calibration: Calibration) -> Notice | None:
+        """Why a record for one of these channels cannot be used, if it cannot."""
+        record = calibration.record
+        sensor = self.channels[record.channel].sensor
+        nominal = sensor.line(None) if isinstance(sensor, WiredSensor) else None
+        rescaled = (record.transfer and nominal) and not all(
+            math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-12)
+            for then, now in zip(record.transfer, nominal, strict=True)
+        )
+        other_kind = units.kind_of(record.unit) != units.kind_of(sensor.value_unit)
+        if record.simulated and not self.simulated:
+            text = msg(
+                "A simulated calibration of {name} cannot serve a real bench.", name=record.channel
+            )
+        elif record.sensor != sensor.sensor or other_kind or rescaled:
+            text = msg(
+                "The calibration of {name} was made with another sensor, span, shunt or supply, "
+                "and is not used. Calibrate it again.",
+                name=record.channel,
+            )
+        else:
+            return None
+        return Notice("calibration-misfit", text)
+
+    def with_newest_calibrations(self, folders: Iterable[Path]) -> Bench:
+        """Give each channel the newest record in `folders` that bears this bench's name."""
+        found, problems = [], []
+        for path in (file for folder in folders for file in sorted(folder.glob("*.toml"))):
+            try:
+                found.append((read_calibration(path), path.stat().st_mtime))
+            except HeadlossError as error:
+                text = msg("A calibration record was passed over. {cause}", cause=str(error))
+                problems.append(Notice("calibration-unreadable", text))
+        newest = {
+            calibration.record.channel: calibration
+            for calibration, _saved in sorted(
+                found, key=lambda f: (f[0].record.date.timestamp(), f[1])
+            )
+            if calibration.record.bench == self.name
+            and calibration.record.channel in self.channels
+            and (self.simulated or not calibration.record.simulated)
+        }
+        misfits = {name: self._misfit(calibration) for name, calibration in newest.items()}
+        bench = self.calibrated_with(c for name, c in newest.items() if not misfits[name])
+        return replace(bench, problems=(*problems, *filter(None, misfits.values())))
+
+
+def find_bench(name: str) -> Path:
+    """The bench file that a path or a name stands for."""
+    known = workspace.benches()
+    if Path(name).is_file():
+        return Path(name)
+    if name.removesuffix(".toml") in known:
+        return known[name.removesuffix(".toml")]
+    raise HeadlossError(
+        _('There is no bench "{name}". {advice}', name=name, advice=suggest(name, known))
+    )
+
+
+def calibration_folder(bench_file: Path) -> Path:
+    """Where a bench's new records go: into its own workspace, else the current one."""
+    home = bench_file.resolve().parent
+    own = home.name == "hardware" and home.parent != workspace.examples().resolve()
+    return (home.parent if own else workspace.current()) / "calibrations"
+
+
+def load_bench(name: str, settings: Mapping[str, Any] | None = None) -> Bench:
+    """A bench by path or name, with dotted keys overridden and its calibrations found."""
+    path = find_bench(name)
+    text = toml_files.with_settings(toml_files.read_text(path), settings or {}, path.name)
+    folders = (workspace.examples() / "calibrations", calibration_folder(path))
+    return parse_bench(path.name, text).with_newest_calibrations(dict.fromkeys(folders))
+
+
+def parse_bench(place: str, text: str) -> Bench:
+    tables = validate(_Tables, toml_files.parse(text, place), place)
+    if not 1 <= len(tables.channels) <= MOST_CHANNELS:
+        raise HeadlossError(
+            _("{place}: give from 1 to {most} channels.", place=place, most=MOST_CHANNELS)
+        )
+    devices = {
+        name: validate(
+            choose(DEVICE_DRIVERS, table, "driver", f"{place}: devices.{name}"),
+            table,
+            place,
+            f"devices.{name}",
+        )
+        for name, table in tables.devices.items()
+    }
+    channels = {
+        name: _channel(name, table, devices, place) for name, table in tables.channels.items()
+    }
+    pump = None
+    if tables.pump is not None:
+        driver = choose(PUMP_DRIVERS, tables.pump, "driver", f"{place}: pump")
+        output, limits = _split(tables.pump, (driver, PumpLimits), place, "pump")
+        pump = output, limits
+    bench = Bench(
+        tables.name, Document("bench", place, text), devices, channels, pump, tables.simulation
+    )
+    _check_whole(bench, place)
+    return bench
+
+
+def _split(
+    table: Mapping[str, Any], owners: tuple[type[Settings], ...], place: str, name: str
+) -> list[Any]:
+    """Share one table's keys among several classes. The first reports any that none takes."""
+    others = [key for owner in owners[1:] for key in owner.model_fields]
+    first = validate(
+        owners[0], {k: v for k, v in table.items() if k not in others}, place, name, others
+    )
+    return [first] + [
+        validate(owner, {k: v for k, v in table.items() if k in owner.model_fields}, place, name)
+        for owner in owners[1:]
+    ]
+
+
+def _channel(
+    name: str, table: Mapping[str, Any], devices: Mapping[str, DeviceSettings], place: str
+) -> Channel:
+    key = f"channels.{name}"
+    if (
+        not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,19}", name)
+        or name in RESERVED + RESERVED_CONDITIONS
+    ):
+        raise HeadlossError(
+            _(
+                "{place}: {key}: name a channel with up to 20 plain letters, digits or _, and not "
+                "as one of: {reserved}.",
+                place=place,
+                key=key,
+                reserved=", ".join(RESERVED + RESERVED_CONDITIONS),
+            )
+        )
+    kind = choose(SENSORS, table, "sensor", f"{place}: {key}")
+    if issubclass(kind, HandSensor):
+        channel: Channel = HandChannel(name=name, sensor=validate(kind, table, place, key))
+    else:
+        device_class = choose(
+            {n: type(d) for n, d in devices.items()}, table, "device", f"{place}: {key}"
+        )
+        sensor, input_, wiring = _split(table, (kind, device_class.Input, Wiring), place, key)
+        device = devices[wiring.device]
+        # A meter that sends numbers may rightly repeat one; a card's noise never does for long.
+        usual = 30.0 if isinstance(device, NiSettings) else 0.0
+        channel = WiredChannel(
+            name=name,
+            sensor=sensor,
+            device_name=wiring.device,
+            device=device,
+            input=input_,
+            stuck_after=usual if wiring.stuck_after is None else wiring.stuck_after,
+        )
+    try:
+        _check_channel(channel)
+    except HeadlossError as error:
+        raise HeadlossError(f"{place}: {key}: {error}") from None
+    return channel
+
+
+def _check_channel(channel: Channel) -> None:
+    sensor = channel.sensor
+    split_limits((*sensor.accuracy, *sensor.stability), channel.unit)
+    kinds = _HEAD if sensor.position else _ROLES.get(channel.name)
+    if kinds and units.kind_of(channel.unit) not in kinds:
+        raise HeadlossError(
+            _("this channel cannot be in {unit}. Check its unit, or rename it.", unit=channel.unit)
+        )
+    if sensor.position:
+        sensor.position.to("m")
+    if isinstance(sensor, HandSensor):
+        sensor.value([1.0] * len(sensor.scales), Liquid(20.0, 998.2, 1e-6))
+    if isinstance(channel, WiredChannel) and channel.signal_unit not in channel.sensor.signal_units:
+        raise HeadlossError(
+            _(
+                "its sensor does not give what its input measures. A current loop needs a shunt on "
+                "a voltage input and none on a current input; a meter that sends numbers is "
+                '"direct" or "linear".'
+            )
+        )
+
+
+def _check_whole(bench: Bench, place: str) -> None:
+    for channel in bench.wired.values():
+        if (name := channel.sensor.supply_channel) and (
+            name not in bench.wired or bench.wired[name].unit != "V"
+        ):
+            raise HeadlossError(
+                _(
+                    '{place}: channels.{name}.supply must be a voltage such as "5 V", or a wired '
+                    'channel with unit = "V".',
+                    place=place,
+                    name=channel.name,
+                )
+            )
+    drivers = {device.driver for device in bench.devices.values()}
+    if "simulated" in drivers and len(drivers) > 1 and not bench.simulation.enabled:
+        raise HeadlossError(
+            _(
+                "{place} mixes simulated and real devices. Make them all one or the other.",
+                place=place,
+            )
+        )
+    options = bench.simulation
+    for name in (*options.errors, *(fault.channel for fault in options.faults if fault.channel)):
+        bench.channel(name)
+    if options.faults and not (bench.simulated and bench.wired):
+        raise HeadlossError(
+            _(
+                "{place}: simulation.faults needs a simulated bench with wired channels.",
+                place=place,
+            )
+        )

@@ -1,0 +1,237 @@
+"""What can be known to be wrong before a test starts, and after each step."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+
+from headloss import units
+from headloss.bench.bench_file import Bench
+from headloss.bench.channel import HandChannel, WiredChannel
+from headloss.bench.setup import Setup
+from headloss.errors import HeadlossError, Notice, suggest
+from headloss.i18n import _, msg
+from headloss.measurement.uncertainty import SOURCE_NAMES, Value
+from headloss.sessions.records import Phase, Sample, Step
+
+# The warnings that a replay with other calibrations has to work out afresh.
+DERIVED_CODES = (
+    "calibration-missing",
+    "calibration-expired",
+    "calibration-misfit",
+    "calibration-reference",
+    "calibration-range",
+    "sensors-too-coarse",
+    "loss-too-small",
+    "reading-off-target",
+)
+
+
+def before_test(setup: Setup) -> list[Notice]:
+    """Raise HeadlossError if the test cannot be run, and list what it should be run knowing."""
+    _check_analysis(setup)
+    _check_ranges(setup)
+    return [*instrument_warnings(setup, dt.date.today()), *_pump_warnings(setup)]
+
+
+def instrument_warnings(setup: Setup, day: dt.date) -> list[Notice]:
+    return [*calibration_warnings(setup.bench, day), *_foresee(setup)]
+
+
+def calibration_warnings(bench: Bench, day: dt.date) -> list[Notice]:
+    found = list(bench.problems)
+    supplies = {channel.sensor.supply_channel for channel in bench.channels.values()}
+    for name, channel in bench.channels.items():
+        if channel.calibration and channel.calibration.record.due < day:
+            text = msg(
+                "The calibration of {name} expired on {due}. Calibrate it again.",
+                name=name,
+                due=channel.calibration.record.due.isoformat(),
+            )
+            found.append(Notice("calibration-expired", text))
+        if channel.calibration and not channel.calibration.record.reference.uncertainty:
+            found.append(unknown_reference(name))
+        # A supply needs no calibration: the same card reads it and the sensors that it feeds.
+        if not channel.calibration and name in bench.wired and name not in supplies:
+            text = msg(
+                "{name} has no calibration, so its uncertainty rests on the accuracy stated for "
+                "it. Calibrate it.",
+                name=name,
+            )
+            if not channel.sensor.accuracy:
+                text = msg(
+                    "{name} has no calibration and no stated accuracy, so its uncertainty is "
+                    "understated. Calibrate it, or give its accuracy in the bench file.",
+                    name=name,
+                )
+            found.append(Notice("calibration-missing", text))
+    return found
+
+
+def unknown_reference(name: str) -> Notice:
+    text = msg(
+        "The calibration of {name} gives no uncertainty for its reference, so the budget leaves "
+        "that out. Add it to the record, from the reference's certificate.",
+        name=name,
+    )
+    return Notice("calibration-reference", text)
+
+
+def _check_analysis(setup: Setup) -> None:
+    derivation, analysis = setup.derivation(), setup.protocol.analysis
+    conditions = setup.protocol.conditions(derivation.usual_liquid)
+    known = [*derivation.quantities, *conditions, "target", "V", "Re", "f"]
+    for name in (*analysis.x, analysis.y):
+        if name not in known:
+            raise HeadlossError(
+                _(
+                    '{place}: analysis names "{name}", which the test will not have. {advice}',
+                    place=setup.protocol_document.name,
+                    name=name,
+                    advice=suggest(name, known),
+                )
+            )
+
+
+def _check_ranges(setup: Setup) -> None:
+    name = setup.protocol.control
+    if name not in setup.bench.wired:
+        return
+    channel, unit = setup.bench.wired[name], setup.protocol.quantities[name]
+    low, high = (units.convert(end, channel.unit, unit) for end in channel.range)
+    for step in setup.plan:
+        if step.setpoint is not None and not low <= step.setpoint <= high:
+            raise HeadlossError(
+                _(
+                    "Step {number} needs {name} = {value:.4g} {unit}, but its sensor reads from "
+                    "{low:.4g} to {high:.4g}. Check the targets and the specimen's diameter.",
+                    number=step.number,
+                    name=name,
+                    value=step.setpoint,
+                    unit=units.display(unit),
+                    low=low,
+                    high=high,
+                )
+            )
+
+
+def drives_pump(setup: Setup) -> bool:
+    control = setup.protocol.control
+    return bool(setup.bench.pump) and control in ("Q", "H") and control in setup.bench.wired
+
+
+def line_pressure_channels(bench: Bench) -> list[WiredChannel]:
+    return [
+        channel
+        for name, channel in bench.wired.items()
+        if name != "Hf" and units.kind_of(channel.unit) in ("pressure", "length")
+    ]
+
+
+def _pump_warnings(setup: Setup) -> list[Notice]:
+    if not setup.bench.pump:
+        return []
+    if not drives_pump(setup):
+        text = msg("The pump is left alone: no wired sensor reads the flow or pressure to be set.")
+        return [Notice("pump-unused", text)]
+    limit, guards = setup.bench.pump[1].max_pressure, line_pressure_channels(setup.bench)
+    if not any(units.convert(c.range[1], c.unit, "Pa") > limit for c in guards):
+        raise HeadlossError(
+            _(
+                "The pump cannot be guarded: no wired sensor reads line pressure beyond "
+                "pump.max_pressure. Add one, or lower the limit."
+            )
+        )
+    return []
+
+
+def _foresee(setup: Setup) -> list[Notice]:
+    """Judge the sensors on the smallest loss expected, by deriving a made-up step."""
+    derivation, expected = setup.derivation(), setup.protocol.specimen.smallest_loss
+    if not expected or "Hf" not in derivation.quantities:
+        return []
+    liquid = derivation.usual_liquid
+
+    def second(line_share: float, loss: float) -> tuple[list[Sample], dict[str, list[str]]]:
+        raw, typed = dict.fromkeys(setup.bench.wired, 5.0), {}
+        for name in derivation.channels_of("Hf"):
+            channel = setup.bench.channels[name]
+            value = loss * expected.to(channel.unit) * (name != "P_out")
+            value += units.convert(line_share * 300.0, "kPa", channel.unit) * (name != "Hf")
+            if isinstance(channel, WiredChannel):
+                raw[name] = channel.sensor.to_signal(value)
+            elif isinstance(channel, HandChannel):
+                typed[name] = [repr(n) for n in channel.sensor.numbers(value, liquid)]
+        return [Sample(0, Phase.AVERAGING, None, 0, raw, {}, {})], typed
+
+    # A line at 300 kPa that drops by a tenth once water flows is usual for these tests.
+    if derivation.zeroed and setup.protocol.zero.samples:
+        derivation.zero(second(1.0, 0.0)[0], 0)
+    value = derivation.value("Hf", *second(0.9, 1.0), liquid)
+    loss = expected.to(value.unit)
+    if value.u95 <= setup.protocol.limits.uncertainty * loss:
+        return []
+    text = msg(
+        "A loss of {loss:.3g} {unit} is too small for these sensors: expect about ±{u95:.2g} "
+        "{unit}, mostly from: {source}. Calibrate them, or use one differential sensor of a "
+        "smaller range.",
+        loss=loss,
+        u95=value.u95,
+        unit=units.display(value.unit),
+        source=SOURCE_NAMES[value.terms[0].kind],
+    )
+    return [Notice("sensors-too-coarse", text)]
+
+
+def _beyond_calibration(bench: Bench, step: Step) -> list[Notice]:
+    found = []
+    for name, channel in bench.channels.items():
+        if channel.calibration:
+            record, value = channel.calibration.record, step.values[name]
+            references = [point.reference for point in record.points]
+            low, high = min(references), max(references)
+            mean = units.convert(value.mean, value.unit, record.unit)
+            if abs(mean - (low + high) / 2) > 0.6 * (high - low):
+                text = msg(
+                    "{name} went outside the range it was calibrated in, {low:.4g} to {high:.4g} "
+                    "{unit}. Calibrate it over the whole working range.",
+                    name=name,
+                    low=low,
+                    high=high,
+                    unit=units.display(record.unit),
+                )
+                found.append(Notice("calibration-range", text))
+    return found
+
+
+def after_step(setup: Setup, step: Step) -> list[Notice]:
+    found = []
+    loss: Value | None = step.values.get("Hf") or step.values.get("J")
+    if loss and loss.terms and loss.u95 > setup.protocol.limits.uncertainty * loss.mean:
+        text = msg(
+            "Step {number}: the loss, {loss:.3g} ± {u95:.2g} {unit}, is too small for these "
+            "sensors. Largest contributor: {source}.",
+            number=step.number,
+            loss=loss.mean,
+            u95=loss.u95,
+            unit=units.display(loss.unit),
+            source=SOURCE_NAMES[loss.terms[0].kind],
+        )
+        found.append(Notice("loss-too-small", text))
+    found += _beyond_calibration(setup.bench, step)
+    name, setpoint = setup.protocol.control, setup.plan[step.number - 1].setpoint
+    if name and name in step.typed and setpoint:
+        value = step.values[name]
+        # Far enough that a slip of the finger is likelier than a valve badly set.
+        if not math.isclose(value.mean, setpoint, rel_tol=max(0.2, setup.protocol.steps.tolerance)):
+            text = msg(
+                "Step {number}: {name} was read as {value:.4g} {unit}, far from its target of "
+                "{target:.4g}. Repeat the step if the reading was mistyped.",
+                number=step.number,
+                name=name,
+                value=value.mean,
+                unit=units.display(value.unit),
+                target=setpoint,
+            )
+            found.append(Notice("reading-off-target", text))
+    return found

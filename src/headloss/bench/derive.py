@@ -1,0 +1,217 @@
+"""From raw signals and typed readings to values with their uncertainty.
+
+The runner, a replay and an import all derive through this one class, which is why they agree.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from headloss import units
+from headloss.bench.bench_file import Bench
+from headloss.bench.channel import HandChannel, WiredChannel
+from headloss.bench.protocol import LiquidKeys
+from headloss.errors import HeadlossError
+from headloss.hydraulics.water import Liquid
+from headloss.i18n import _
+from headloss.measurement import uncertainty
+from headloss.measurement.uncertainty import Average, Term, Value, average, scaled
+from headloss.sessions.records import Sample, Zero, spans_of
+
+Raw = Mapping[str, float]
+Typed = Mapping[str, Sequence[str]]
+
+OFF_TARGET = "off-target"  # the one flag that does not put the value itself in doubt
+
+
+class Derivation:
+    """Every quantity is a weighted sum of channels: itself, a difference, or a gradient."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        wanted: Mapping[str, str] | None = None,
+        liquid: LiquidKeys | None = None,
+    ) -> None:
+        self.bench, self._wired = bench, bench.wired
+        self._liquid_keys = liquid or LiquidKeys()
+        self._recipes = _recipes(bench)
+        own = {n: bench.channels[next(iter(recipe))].unit for n, recipe in self._recipes.items()}
+        if self._is_gradient("J"):
+            own["J"] = "m/m"
+        self.quantities = {**(wanted or {}), **own, **(wanted or {})}  # the wanted ones come first
+        for name in self.quantities.keys() - own.keys():
+            raise HeadlossError(
+                _(
+                    "The protocol needs {name}, which {bench} does not give. Add a channel of that "
+                    "name, or choose another bench. Hf can also come from P_in and P_out, and J "
+                    "from two or more channels with a position.",
+                    name=name,
+                    bench=bench.document.name,
+                )
+            )
+        self.live = {
+            n: u for n, u in self.quantities.items() if {*self._recipes[n]} <= {*self._wired}
+        }
+        self.usual_liquid = self._liquid_keys.at()
+        self._usual = {name: self._weights(name, self.usual_liquid) for name in self.quantities}
+        # The channels that are zeroed: against the first of them, or alone against nothing.
+        loss = next((name for name in ("Hf", "J") if name in self.live), None)
+        self.zeroed = tuple(self._recipes[loss]) if loss else ()
+        self.forget_zero()
+
+    def forget_zero(self) -> None:
+        self._offsets: dict[str, float] = {}
+        self._zero_terms: dict[str, list[Term]] = {}
+
+    def _is_gradient(self, name: str) -> bool:
+        return name == "J" and name in self._recipes and name not in self.bench.channels
+
+    def _weights(self, name: str, liquid: Liquid) -> tuple[dict[str, float], float]:
+        """The weight of each channel in a quantity, and a constant for temperature scales."""
+        unit, factor = self.quantities[name], 1.0
+        if self._is_gradient(name):
+            unit, factor = "m", units.convert(1.0, "m/m", unit)
+        weights, constant = {}, 0.0
+        for channel, weight in self._recipes[name].items():
+            source = self.bench.channels[channel].unit
+            constant = units.convert(0.0, source, unit, liquid.density)
+            size = units.convert(1.0, source, unit, liquid.density) - constant
+            weights[channel] = weight * factor * size
+        return weights, constant
+
+    def _supply(self, channel: WiredChannel, raw: Raw) -> float | None:
+        name = channel.sensor.supply_channel
+        return self._reading(name, raw) if name else None
+
+    def indicated(self, name: str, raw: Raw) -> float:
+        """A wired channel's value by its nominal transfer function, before calibration."""
+        channel = self._wired[name]
+        return channel.sensor.value(raw[name], self._supply(channel, raw))
+
+    def _reading(self, name: str, raw: Raw) -> float:
+        return self._wired[name].correct(self.indicated(name, raw)) - self._offsets.get(name, 0.0)
+
+    def values(self, raw: Raw, flags: Mapping[str, str]) -> dict[str, float]:
+        """One second's quantities. What rests on a faulty channel is NaN."""
+        readings = {
+            name: self._reading(name, raw)
+            if flags.get(name, OFF_TARGET) == OFF_TARGET
+            else math.nan
+            for name in self._wired
+        }
+        return self.combine(readings, self.live)
+
+    def combine(self, readings: Mapping[str, float], names: Iterable[str]) -> dict[str, float]:
+        """Quantities from the readings of their channels."""
+        values = {}
+        for name in names:
+            weights, constant = self._usual[name]
+            values[name] = sum(w * readings[channel] for channel, w in weights.items()) + constant
+        return values
+
+    def _lasting_terms(self, name: str, raw: Raw) -> list[Term]:
+        channel = self._wired[name]
+        supply = self._supply(channel, raw)
+        terms = channel.circuit_terms(raw[name], supply)
+        terms += channel.lasting_terms(self.indicated(name, raw), zeroed=name in self._offsets)
+        if supply and channel.sensor.supply_channel:
+            # The signal is proportional to the supply, so an error in that is one of gain.
+            slope = channel.sensor.line(supply)[1] * (channel.line.slope if channel.line else 1)
+            inherited = self._wired_terms(channel.sensor.supply_channel, raw)
+            terms += scaled(inherited, -slope * raw[name] / supply)
+        return terms
+
+    def _wired_terms(self, name: str, raw: Raw) -> list[Term]:
+        zeroed = name in self._offsets
+        passing = self._wired[name].passing_terms(self.indicated(name, raw), zeroed=zeroed)
+        return self._lasting_terms(name, raw) + passing + self._zero_terms.get(name, [])
+
+    def zero(self, samples: Sequence[Sample], end: int) -> Zero:
+        """Take these seconds of no flow as the zero for all that follows."""
+        self._offsets = dict.fromkeys(self.zeroed, 0.0)
+        self._zero_terms = {}
+        series = {n: np.array([self._reading(n, s.raw) for s in samples]) for n in self.zeroed}
+        raw, first = _mean_raw(samples), self.zeroed[0]
+        offsets = dict(self._offsets)
+        for name in self.zeroed[1:] or self.zeroed:
+            difference, terms = series[name], scaled(self._lasting_terms(name, raw), -1)
+            if name != first:
+                size = units.convert(
+                    1.0, self._wired[first].unit, self._wired[name].unit, self.usual_liquid.density
+                )
+                difference = difference - size * series[first]
+                terms += scaled(self._lasting_terms(first, raw), size)
+            offset = average(difference)
+            scatter = Term(f"{name}:zero at {end}", "zero", name, offset.u or 0.0, dof=offset.dof)
+            offsets[name], self._zero_terms[name] = offset.mean, [*terms, scatter]
+        self._offsets = offsets
+        return Zero(end, spans_of([sample.time for sample in samples]), dict(offsets))
+
+    def liquid(self, samples: Sequence[Sample], typed: Typed) -> Liquid:
+        """The liquid at the temperature that was measured, else at the protocol's."""
+        if "T" not in typed and not (samples and "T" in self._wired):
+            return self.usual_liquid
+        measured = self.value("T", samples, typed, self.usual_liquid).mean
+        return self._liquid_keys.at(units.convert(measured, self.quantities["T"], "°C"))
+
+    def value(
+        self, name: str, samples: Sequence[Sample], typed: Typed, liquid: Liquid, step: int = 0
+    ) -> Value:
+        """One quantity over a step."""
+        weights, constant = self._weights(name, liquid)
+        parts, terms = [], []
+        if wired := {c: w for c, w in weights.items() if c in self._wired}:
+            series = [sum(w * self._reading(c, s.raw) for c, w in wired.items()) for s in samples]
+            parts.append(average(np.array(series)))
+            raw = _mean_raw(samples)
+            for channel_name, weight in wired.items():
+                terms += scaled(self._wired_terms(channel_name, raw), weight)
+        for channel_name, weight in weights.items():
+            if isinstance(channel := self.bench.channels[channel_name], HandChannel):
+                rows = channel.numbers(typed[channel_name])
+                indicated = [channel.sensor.value(row, liquid) for row in rows]
+                corrected = np.array([channel.correct(value) for value in indicated])
+                parts.append(average(weight * corrected, correlated=False))
+                middle = float(np.mean(indicated))
+                own = channel.lasting_terms(middle, zeroed=False)
+                own += channel.passing_terms(middle, zeroed=False)
+                terms += scaled(own + channel.resolution_terms(rows[0], liquid, step), weight)
+        total = _added(parts)
+        return Value.of(self.quantities[name], replace(total, mean=total.mean + constant), terms)
+
+    def channels_of(self, name: str) -> tuple[str, ...]:
+        return tuple(self._recipes[name])
+
+
+def _recipes(bench: Bench) -> dict[str, dict[str, float]]:
+    recipes = {name: {name: 1.0} for name in bench.channels}
+    if "Hf" not in recipes and {"P_in", "P_out"} <= recipes.keys():
+        recipes["Hf"] = {"P_in": 1.0, "P_out": -1.0}
+    taps = {n: c.sensor.position.to("m") for n, c in bench.channels.items() if c.sensor.position}
+    if "J" not in recipes and len(set(taps.values())) > 1:
+        # The least-squares slope of head against distance, with its sign turned.
+        middle = sum(taps.values()) / len(taps)
+        squares = sum((at - middle) ** 2 for at in taps.values())
+        recipes["J"] = {name: (middle - at) / squares for name, at in taps.items()}
+    return recipes
+
+
+def _mean_raw(samples: Sequence[Sample]) -> dict[str, float]:
+    return {name: math.fsum(s.raw[name] for s in samples) / len(samples) for name in samples[0].raw}
+
+
+def _added(parts: Sequence[Average]) -> Average:
+    """The sum of independent averages."""
+    if len(parts) == 1:
+        return parts[0]
+    mean = math.fsum(part.mean for part in parts)
+    terms = [Term("", "scatter", "", part.u, dof=part.dof) for part in parts if part.u]
+    if not terms:
+        return Average(mean)
+    sd = math.hypot(*(part.sd or 0.0 for part in parts))
+    return Average(mean, sd, uncertainty.standard(terms), uncertainty.degrees_of_freedom(terms))

@@ -1,0 +1,194 @@
+"""A protocol file: what to set, in what order, how long to average and what to fit."""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from headloss import units
+from headloss.hydraulics import water
+from headloss.hydraulics.water import Liquid
+from headloss.i18n import _
+from headloss.sessions.records import PlannedStep
+from headloss.settings import AnyQuantity, Fraction, Length, Seconds, Settings, Unit, in_si
+from headloss.units import Quantity
+
+MOST_STEPS = 10_000
+# For each way of setting steps: the quantity that is controlled, and what its targets measure.
+SET_BY: dict[str, tuple[str | None, tuple[str, ...]]] = {
+    "flow": ("Q", ("flow",)),
+    "filtration-rate": ("Q", ("velocity",)),
+    "velocity": ("Q", ("velocity",)),
+    "pressure": ("H", ("pressure", "length")),
+    "temperature": ("T", ("temperature",)),
+    "specimen": (None, ()),
+}
+
+
+class Specimen(Settings):
+    name: str
+    description: str | None = None
+    diameter: Length | None = None
+    length: Length | None = None
+    connectors: int | None = Field(default=None, ge=0)
+    protrusion: Annotated[float, in_si("area", positive=True)] | None = None
+    hazen_williams: float | None = Field(default=None, gt=0)
+    smallest_loss: AnyQuantity | None = None  # expected: lets the sensors be judged beforehand
+
+
+class LiquidKeys(Settings):
+    temperature: AnyQuantity = Quantity(20.0, "°C")  # used when the bench has no channel T
+    density: Annotated[float, in_si("density", positive=True)] | None = None
+    viscosity: Annotated[float, in_si("viscosity", positive=True)] | None = None
+    solids: Annotated[float, in_si("density", positive=True)] | None = None
+
+    def at(self, celsius: float | None = None) -> Liquid:
+        """Water at this temperature, except for the properties that are given."""
+        celsius = self.temperature.to("°C") if celsius is None else celsius
+        return Liquid(
+            celsius,
+            self.density or water.density(celsius),
+            self.viscosity or water.viscosity(celsius),
+        )
+
+
+class Steps(Settings):
+    set_by: Literal["flow", "filtration-rate", "velocity", "pressure", "temperature", "specimen"]
+    unit: Unit | None = None
+    targets: tuple[Annotated[float, Field(gt=0)], ...] = ()
+    series: tuple[Literal["ascending", "descending", "random", "listed"], ...] = ("listed",)
+    specimens: int = Field(default=1, ge=1)  # each target is taken on each of them
+    tolerance: Fraction = Field(default=0.03, gt=0)
+    hold: dict[Literal["Q", "H", "T"], AnyQuantity] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        kinds = SET_BY[self.set_by][1]
+        if kinds and (not self.targets or units.kind_of(self.unit) not in kinds):
+            raise ValueError(_("give targets, and a unit that suits set_by."))
+        if not 1 <= max(len(self.targets), 1) * len(self.series) * self.specimens <= MOST_STEPS:
+            raise ValueError(_("a test has from 1 to {most} steps.", most=MOST_STEPS))
+        return self
+
+
+class ZeroKeys(Settings):
+    samples: int = Field(default=30, ge=0, le=86_400)  # 0 takes no zero
+
+
+class Settling(Settings):
+    window: Seconds = Field(default=10.0, ge=2, le=3600)
+    drift: Fraction = Field(default=0.005, gt=0)  # between the halves of the window
+    minimum: Seconds = 0.0  # on target, before averaging starts
+    timeout: Seconds = Field(default=900.0, ge=1)
+
+
+class Averaging(Settings):
+    samples: int = Field(default=180, ge=1, le=1_000_000)
+    stop: Literal["fixed", "precision"] = "fixed"
+    fewest: int = Field(default=30, ge=10)
+    margin: Fraction = 0.1  # how much wider than the full count's an interval may stay
+
+
+class Limits(Settings):
+    fault_patience: Seconds = Field(default=120.0, ge=1)
+    uncertainty: Fraction = Field(default=0.1, gt=0)  # of a loss, above which it is too small
+
+
+class Analysis(Settings):
+    x: tuple[str, ...] = ()
+    y: str
+    model: str | None = None
+    degree: int | Literal["auto"] | None = None
+
+
+class Report(Settings):
+    laboratory: str | None = None
+    operator: str | None = None
+    authorised_by: str | None = None
+
+
+class SimulatedSpecimen(Settings):
+    """The [simulation] table of a protocol; bench/simulated_specimens.py has the models."""
+
+    bench: str = "simulated"
+    model: Literal["power", "exponential", "lateral", "duffy-titchener", "emitter"] = "exponential"
+    b0: float = 1.840836
+    b1: float = 0.0582746
+    b2: float = 0.0
+    b3: float = 0.0
+    b4: float = 0.0
+    variation: Fraction = 0.0  # between specimens
+
+
+class Protocol(Settings):
+    name: str
+    study: str = "custom"
+    specimen: Specimen
+    liquid: LiquidKeys = Field(default_factory=LiquidKeys)
+    quantities: dict[str, Unit]  # what the bench must give, and the unit of each
+    steps: Steps
+    zero: ZeroKeys = Field(default_factory=ZeroKeys)
+    settling: Settling = Field(default_factory=Settling)
+    averaging: Averaging = Field(default_factory=Averaging)
+    limits: Limits = Field(default_factory=Limits)
+    analysis: Analysis
+    report: Report = Field(default_factory=Report)
+    simulation: SimulatedSpecimen = Field(default_factory=SimulatedSpecimen)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if SET_BY[self.steps.set_by][1] == ("velocity",) and not self.specimen.diameter:
+            raise ValueError(_("specimen.diameter is needed to turn these targets into flows."))
+        if self.control and self.control not in self.quantities:
+            raise ValueError(_("quantities must give the unit of {name}.", name=self.control))
+        return self
+
+    @property
+    def control(self) -> str | None:
+        return SET_BY[self.steps.set_by][0]
+
+    def setpoint(self, target: float) -> float | None:
+        """A target as a value of the controlled quantity, in that quantity's unit."""
+        if not self.control or not self.steps.unit:
+            return None
+        wanted = Quantity(target, self.steps.unit)
+        if wanted.kind == "velocity" and self.specimen.diameter:
+            wanted = Quantity(wanted.si * math.pi * self.specimen.diameter**2 / 4, "m3/s")
+        return wanted.to(self.quantities[self.control])
+
+    def plan(self, seed: int) -> tuple[PlannedStep, ...]:
+        shuffler = random.Random(seed)
+        plan: list[PlannedStep] = []
+        for series, order in enumerate(self.steps.series, 1):
+            targets = list(self.steps.targets) if self.control else [0.0]
+            if order == "random":
+                targets.sort(key=lambda _target: shuffler.random())
+            elif order != "listed":
+                targets.sort(reverse=order == "descending")
+            for target in targets:
+                for index in range(1, self.steps.specimens + 1):
+                    name = self.specimen.name + (f" {index}" if self.steps.specimens > 1 else "")
+                    shown = target if self.control else float(index)
+                    plan.append(
+                        PlannedStep(len(plan) + 1, series, shown, name, self.setpoint(target))
+                    )
+        return tuple(plan)
+
+    def conditions(self, liquid: Liquid) -> dict[str, Quantity]:
+        """What a step's equation may depend on besides what was measured."""
+        specimen, solids = self.specimen, self.liquid.solids
+        known = {
+            "D": (specimen.diameter, "m"),
+            "L": (specimen.length, "m"),
+            "N": (specimen.connectors, ""),
+            "A": (specimen.protrusion and specimen.protrusion * 1e6, "mm2"),
+            "C": (specimen.hazen_williams, ""),
+            "ST": (solids and solids / 10, "dag/L"),
+            "T": (liquid.temperature, "°C"),
+            "rho": (liquid.density, "kg/m3"),
+            "nu": (liquid.viscosity, "m2/s"),
+        }
+        return {n: Quantity(float(v), unit) for n, (v, unit) in known.items() if v is not None}

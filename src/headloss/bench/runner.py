@@ -1,0 +1,151 @@
+"""Running a test: open the instruments, record the session, and always end with an outcome."""
+
+from __future__ import annotations
+
+import queue
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from headloss.bench import checks
+from headloss.bench.awake import keep_awake
+from headloss.bench.dialogue import Command, Listener, Started
+from headloss.bench.procedure import Procedure
+from headloss.bench.pump_control import PumpControl, SafetyStop
+from headloss.bench.rig import build_rig, opened
+from headloss.bench.setup import Setup
+from headloss.bench.station import Interruption, Station
+from headloss.errors import HeadlossError
+from headloss.i18n import Message, _, msg
+from headloss.instruments.pacer import Pacer
+from headloss.sessions import Session, open_session
+from headloss.sessions.lock import already_recording
+from headloss.sessions.records import STATUS_NAMES, Ended, Record, Remark, Status
+from headloss.sessions.writer import SessionWriter, WriteError, check_new_path
+
+
+class Runner:
+    """Call `run` on any one thread, and `send` from any other.
+
+    `unattended` skips confirmations, and has the simulator supply any readings by hand. With
+    `training`, the simulator leaves its valve to the operator.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        path: Path,
+        *,
+        speed: float = 1.0,
+        unattended: bool = False,
+        training: bool = False,
+        resumed: Session | None = None,
+    ) -> None:
+        self.setup, self.path, self.resumed = setup, path, resumed
+        self.pacer = Pacer(speed)  # its speed may be changed during a simulated test
+        self.warnings = checks.before_test(setup)
+        self._unattended, self._training = unattended, training
+        self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
+        if not resumed:
+            check_new_path(path)
+
+    @classmethod
+    def resuming(
+        cls, path: Path, *, speed: float = 1.0, unattended: bool = False, training: bool = False
+    ) -> Runner:
+        """A runner for the unfinished steps of a session, in their original order."""
+        session = open_session(path)
+        if session.status == Status.COMPLETE:
+            raise HeadlossError(_("{path} is complete: there is nothing to resume.", path=path))
+        if session.status == Status.RUNNING:
+            raise already_recording(path)
+        setup = Setup.of_session(session)
+        return cls(
+            setup, path, speed=speed, unattended=unattended, training=training, resumed=session
+        )
+
+    def send(self, command: Command) -> None:
+        self._commands.put(command)
+
+    def run(self, listeners: Sequence[Listener] = ()) -> Ended:
+        """Raises HeadlossError if the test cannot start. After that, every end is an outcome."""
+        setup, resumed = self.setup, self.resumed
+        start = resumed.sample_count if resumed else 0
+        header = resumed.header if resumed else setup.header()
+        durable = not setup.bench.simulated or self.pacer.speed <= 1
+        with ExitStack() as stack:
+            # The instruments come first, so that a test that cannot start leaves no file.
+            rig = stack.enter_context(opened(build_rig(setup, self.pacer, start)))
+            writer = stack.enter_context(
+                SessionWriter(self.path, durable=durable, expected_samples=start)
+                if resumed
+                else SessionWriter.create(self.path, header, setup.documents, durable=durable)
+            )
+            if durable:
+                stack.enter_context(keep_awake())
+            derivation = setup.derivation()
+            pump = None
+            if rig.pump and setup.bench.pump:
+                pump = PumpControl(rig.pump, setup.bench.pump[1], derivation)
+            station = Station(
+                rig, derivation, writer, listeners, self._commands, self.pacer, pump, start
+            )
+            station.tell(Started(header, start))
+            return self._conduct(station)
+
+    def _conduct(self, station: Station) -> Ended:
+        code = "failure"
+        try:
+            try:
+                self._open_log(station)
+                procedure = Procedure(
+                    self.setup, station, unattended=self._unattended, training=self._training
+                )
+                procedure.run(self.resumed.unfinished if self.resumed else self.setup.plan)
+            finally:
+                pump_failure = _stop_pump(station)
+            ended = Ended(Status.COMPLETE)
+        except (Interruption, KeyboardInterrupt):
+            code, ended = "stopped", Ended(Status.ABORTED, msg("The operator stopped the test."))
+        except SafetyStop as stop:
+            code, ended = stop.code, Ended(Status.ABORTED, stop.reason)
+        except HeadlossError as error:
+            ended = Ended(Status.INTERRUPTED, msg("{text}", text=str(error)))
+        except Exception as error:
+            reason = msg("The test ended on an unexpected error ({cause}).", cause=repr(error))
+            ended = Ended(Status.INTERRUPTED, reason)
+        closing: list[Record] = []
+        if ended.reason:
+            kind = "info" if code == "stopped" else "alarm"
+            closing.append(Remark(station.time, kind, code, ended.reason, station.step))
+        if pump_failure:
+            closing.append(Remark(station.time, "alarm", "pump-not-stopped", pump_failure))
+            ended = Ended(ended.status, pump_failure)
+        for record in (*closing, ended):
+            with suppress(WriteError):  # a full disk must not keep the operator from being told
+                station.writer.write(record)
+            station.tell(record)
+        return ended
+
+    def _open_log(self, station: Station) -> None:
+        if self.resumed:
+            text = msg(
+                "Resumed after a gap: the test was {status}, with its last record at {last}.",
+                status=STATUS_NAMES[self.resumed.status],
+                last=self.resumed.last_written,
+            )
+            station.remark("note", "resumed", text)
+        for notice in self.warnings:
+            station.remark("warning", notice.code, notice.text)
+
+
+def _stop_pump(station: Station) -> Message | None:
+    """Stop the pump, and give the words to alert the operator with if that fails."""
+    try:
+        if station.pump:
+            station.pump.stop()
+    except HeadlossError as error:
+        return msg(
+            "THE PUMP MAY STILL BE RUNNING: stop it at its panel now. {cause}", cause=str(error)
+        )
+    return None

@@ -1,0 +1,195 @@
+"""Everything that defines one test: its protocol, its bench with calibrations, and a seed."""
+
+from __future__ import annotations
+
+import secrets
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from headloss import workspace
+from headloss.bench import toml_files
+from headloss.bench.bench_file import Bench, load_bench, parse_bench
+from headloss.bench.calibration_record import Calibration, parse_calibration
+from headloss.bench.channel import Channel, WiredChannel
+from headloss.bench.derive import Derivation, Typed
+from headloss.bench.protocol import Protocol, SimulatedSpecimen
+from headloss.errors import HeadlossError, suggest
+from headloss.i18n import _
+from headloss.instruments.simulator.options import SimulationOptions
+from headloss.sessions import Session
+from headloss.sessions.records import (
+    DefaultFit,
+    Document,
+    Header,
+    Instrument,
+    PlannedStep,
+    Sample,
+    Step,
+    spans_of,
+)
+from headloss.sessions.writer import now
+from headloss.version import __version__
+
+
+@dataclass(frozen=True)
+class Setup:
+    protocol: Protocol
+    protocol_document: Document
+    bench: Bench
+    seed: int
+
+    @classmethod
+    def of_session(cls, session: Session, corrected: Iterable[Calibration] = ()) -> Setup:
+        """The setup that a session holds a copy of, with any `corrected` calibrations in place."""
+        stored = {document.kind: document for document in session.documents}
+        own = [
+            parse_calibration(d.name, d.text) for d in session.documents if d.kind == "calibration"
+        ]
+        bench = parse_bench(stored["bench"].name, stored["bench"].text)
+        protocol = stored["protocol"]
+        return cls(
+            parse_protocol(protocol.name, protocol.text),
+            protocol,
+            bench.calibrated_with([*own, *corrected]),
+            session.header.seed,
+        )
+
+    def derivation(self) -> Derivation:
+        """A new derivation, which has no zero yet."""
+        return Derivation(self.bench, self.protocol.quantities, self.protocol.liquid)
+
+    @cached_property
+    def plan(self) -> tuple[PlannedStep, ...]:
+        return self.protocol.plan(self.seed)
+
+    @property
+    def documents(self) -> list[Document]:
+        channels = self.bench.channels.values()
+        records = [channel.calibration.document for channel in channels if channel.calibration]
+        return [self.bench.document, self.protocol_document, *records]
+
+    def header(self) -> Header:
+        """The header for a new session."""
+        protocol, bench, derivation = self.protocol, self.bench, self.derivation()
+        written = toml_files.parse(self.protocol_document.text, self.protocol_document.name)
+        return Header(
+            id=str(uuid.uuid4()),
+            started=now(),
+            software=__version__,
+            protocol=protocol.name,
+            study=protocol.study,
+            bench=bench.name,
+            specimen=protocol.specimen.name,
+            simulated=bench.simulated,
+            seed=self.seed,
+            set_by=protocol.steps.set_by,
+            target_unit=protocol.steps.unit,
+            control=protocol.control,
+            tolerance=protocol.steps.tolerance,
+            samples_per_step=protocol.averaging.samples if bench.wired else 0,
+            zero_samples=protocol.zero.samples if derivation.zeroed else 0,
+            plan=self.plan,
+            signals={name: channel.signal_unit for name, channel in bench.wired.items()},
+            live=derivation.live,
+            quantities=derivation.quantities,
+            analysis=DefaultFit(**dict(protocol.analysis)),
+            instruments=tuple(_describe(channel) for channel in bench.channels.values()),
+            details={
+                f"{table}.{key}": str(value)
+                for table in ("specimen", "liquid", "report")
+                for key, value in written.get(table, {}).items()
+            },
+        )
+
+    def derive_step(
+        self,
+        derivation: Derivation,
+        planned: PlannedStep,
+        samples: Sequence[Sample],
+        typed: Typed,
+        end: int,
+    ) -> Step:
+        liquid = derivation.liquid(samples, typed)
+        values = {
+            name: derivation.value(name, samples, typed, liquid, planned.number)
+            for name in derivation.quantities
+        }
+        repeats = max(
+            (channel.sensor.repeats for channel in self.bench.by_hand.values()), default=1
+        )
+        return Step(
+            planned.number,
+            planned.series,
+            planned.target,
+            planned.specimen,
+            n=len(samples) or repeats,
+            end=end,
+            spans=spans_of([sample.time for sample in samples]),
+            values=values,
+            conditions={
+                n: c for n, c in self.protocol.conditions(liquid).items() if n not in values
+            },
+            typed={name: tuple(texts) for name, texts in typed.items()},
+        )
+
+
+def _describe(channel: Channel) -> Instrument:
+    device = channel.device_name if isinstance(channel, WiredChannel) else None
+    if not channel.calibration:
+        return Instrument(channel.name, channel.sensor.sensor, device)
+    record = channel.calibration.record
+    dates = record.date.date().isoformat(), record.due.isoformat()
+    return Instrument(channel.name, channel.sensor.sensor, device, *dates, record.reference.name)
+
+
+def parse_protocol(place: str, text: str) -> Protocol:
+    data = toml_files.parse(text, place)
+    # A mistyped key under [simulation] may have been meant for the bench's table of that name.
+    others = list(SimulationOptions.model_fields)
+    toml_files.validate(SimulatedSpecimen, data.get("simulation", {}), place, "simulation", others)
+    return toml_files.validate(Protocol, data, place)
+
+
+def find_protocol(name: str) -> Path:
+    known = workspace.protocols()
+    if Path(name).is_file():
+        return Path(name)
+    if name in known:
+        return known[name]
+    raise HeadlossError(
+        _('There is no protocol "{name}". {advice}', name=name, advice=suggest(name, known))
+    )
+
+
+def _is_for_bench(key: str) -> bool:
+    table, _dot, rest = key.partition(".")
+    in_simulation = table == "simulation" and rest.split(".")[0] in SimulationOptions.model_fields
+    return in_simulation or table in ("devices", "channels", "pump")
+
+
+def prepare(
+    protocol_name: str,
+    bench_name: str,
+    settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+) -> Setup:
+    """Read a protocol and a bench, by path or name, with dotted keys of either overridden."""
+    for_bench = {key: value for key, value in (settings or {}).items() if _is_for_bench(key)}
+    for_protocol = {key: value for key, value in (settings or {}).items() if key not in for_bench}
+    path = find_protocol(protocol_name)
+    text = toml_files.with_settings(toml_files.read_text(path), for_protocol, path.name)
+    protocol = parse_protocol(path.name, text)
+    if bench_name == "simulated" and protocol.simulation.bench != "simulated":
+        # Each study has its own kind of bench, and the simulator stands in for that one.
+        bench_name = protocol.simulation.bench
+        for_bench["simulation.enabled"] = True
+    return Setup(
+        protocol,
+        Document("protocol", path.name, text),
+        load_bench(bench_name, for_bench),
+        secrets.randbelow(1_000_000) if seed is None else seed,
+    )

@@ -1,0 +1,85 @@
+"""The errors of simulated sensors, drawn from the limits that the bench and its records state."""
+
+from __future__ import annotations
+
+import math
+import zlib
+
+import numpy as np
+
+from headloss.bench.bench_file import Bench
+from headloss.bench.channel import Channel, WiredChannel
+from headloss.measurement.sensors import split_limits
+from headloss.units import Floats
+
+
+class Draws:
+    """One draw for each named error, so that sensors which share an error get the same one."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    def _random(self, name: str) -> np.random.Generator:
+        return np.random.default_rng([self._seed, zlib.crc32(name.encode())])
+
+    def uniform(self, name: str) -> float:
+        return self._random(name).uniform(-1, 1)
+
+    def normal(self, name: str) -> float:
+        return self._random(name).normal()
+
+
+class FlawedSensor:
+    """What one channel indicates, and the signal it gives, for a true value."""
+
+    def __init__(self, channel: Channel, bench: Bench, draws: Draws, *, zeroed: bool) -> None:
+        self._channel, self._zeroed = channel, zeroed
+        name, unit, line = channel.name, channel.unit, channel.line
+
+        # What a calibration can correct: indicated = offset + gain × value.
+        self._offset, self._gain = 0.0, 1.0
+        own = bench.simulation.errors.get(name)
+        if own:
+            self._offset, self._gain = own.offset.to(unit), 1 + own.gain.to("%") / 100
+        elif line:
+            self._offset, self._gain = -line.intercept / line.slope, 1 / line.slope
+
+        # What is left after it: some stays put, and some comes and goes, so that no zero helps.
+        self._lasting = np.zeros(2)  # as a fraction of the value, and as an amount
+        self._passing = np.array(split_limits(channel.sensor.stability, unit))
+        self._passing *= draws.uniform(f"{name} stability")
+        if channel.calibration and line:
+            reference = channel.calibration.record.reference
+            sizes = np.array(split_limits(reference.uncertainty, unit)) / reference.coverage
+            self._lasting += sizes * [draws.normal(f"{reference.name} {i}") for i in (0, 1)]
+            tilt = line.scatter / line.spread * draws.normal(f"{name} slope")
+            level = line.scatter / math.sqrt(line.points) * draws.normal(f"{name} level")
+            self._lasting += [tilt, level - tilt * line.centre]
+            self._passing[1] += line.scatter * draws.normal(f"{name} residual")
+        elif not own and channel.splits_accuracy(zeroed=zeroed):
+            limits = np.array(channel.accuracy_as_gain_and_offset())
+            self._lasting += limits * [draws.uniform(f"{name} {i}") for i in (0, 1)]
+        elif not own:
+            limits = np.array(split_limits(channel.sensor.accuracy, unit))
+            self._passing += limits * draws.uniform(f"{name} accuracy")
+
+        self._circuit_gain, self._circuit_offset = 1.0, 0.0
+        if isinstance(channel, WiredChannel):
+            gain, offset = channel.device.accuracy_of(channel.input)
+            card = channel.device_name
+            for kind, owner, limit in [*channel.sensor.gain_limits(name), ("card", card, gain)]:
+                self._circuit_gain *= 1 + limit * draws.uniform(f"{owner} {kind}")
+            self._circuit_offset = offset * draws.uniform(f"{card} card offset")
+
+    def indicated(self, true: Floats, flowing: Floats) -> Floats:
+        """`flowing` runs from 0 to 1: the passing error of a zeroed sensor comes with the flow."""
+        passing = self._passing[0] * true + self._passing[1]
+        error = (
+            self._lasting[0] * true + self._lasting[1] + passing * (flowing if self._zeroed else 1)
+        )
+        return np.asarray(self._offset + self._gain * (true + error))
+
+    def signal(self, true: Floats, flowing: Floats) -> Floats:
+        assert isinstance(self._channel, WiredChannel)
+        ideal = self._channel.sensor.to_signal(self.indicated(true, flowing))
+        return ideal * self._circuit_gain + self._circuit_offset

@@ -1,0 +1,185 @@
+"""Reading the TOML files that users edit, with errors that name the key."""
+
+from __future__ import annotations
+
+import codecs
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import tomlkit
+from pydantic import BaseModel, ValidationError
+
+from headloss.errors import HeadlossError, UsageError, suggest
+from headloss.i18n import _
+
+FORMAT = 1
+LARGEST = 1_000_000  # bytes
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_text(path: Path) -> str:
+    """A file's text, however Notepad saved it."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST + 1)
+    except OSError as error:
+        raise HeadlossError(
+            _("{path} cannot be read ({cause}). Check its name.", path=path, cause=error.strerror)
+        ) from error
+    if len(data) > LARGEST:
+        raise HeadlossError(_("{path} is over 1 MB: it is not a settings file.", path=path))
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse(text: str, place: str) -> dict[str, Any]:
+    """A file's tables, less its `format`, which is checked here."""
+    try:
+        data = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise HeadlossError(
+            _(
+                "{place} is not valid TOML: {cause}. Text and quantities need quotes, and plain "
+                "numbers a decimal point.",
+                place=place,
+                cause=error,
+            )
+        ) from None
+    version = data.pop("format", None)
+    if isinstance(version, int) and version > FORMAT:
+        raise HeadlossError(
+            _(
+                "{path} is in format {version}, from a newer Headloss. Upgrade to open it.",
+                path=place,
+                version=version,
+            )
+        )
+    if version != FORMAT:
+        raise HeadlossError(_("{place} must begin with the line: format = 1", place=place))
+    return data
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """Split KEY=VALUE. The value is read as TOML, else as text.
+
+    >>> parse_setting("specimen.diameter=40 cm"), parse_setting("averaging.samples=60")
+    (('specimen.diameter', '40 cm'), ('averaging.samples', 60))
+    """
+    key, equals, text = setting.partition("=")
+    if not equals or not all(key.strip().split(".")):
+        raise UsageError(
+            _('--set takes KEY=VALUE, such as averaging.samples=60, not "{text}".', text=setting)
+        )
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (tomllib.TOMLDecodeError, RecursionError):
+        parsed = {}
+    # A name is kept as typed even if TOML would read it as something else: 1.10, or "a" #2.
+    is_name = key.strip().endswith("name") and not text.strip().endswith(('"', "'"))
+    return key.strip(), parsed["value"] if len(parsed) == 1 and not is_name else text.strip()
+
+
+def with_settings(text: str, settings: Mapping[str, Any], place: str) -> str:
+    """The same file with some dotted keys set, or removed by None. Its comments are kept."""
+    if not settings:
+        return text
+    parse(text, place)
+    document = tomlkit.parse(text)
+    for key, value in settings.items():
+        *tables, last = key.split(".")
+        table: Any = document
+        for name in tables:
+            if name not in table:
+                table[name] = {}
+            table = table[name]
+            if not isinstance(table, Mapping):
+                raise HeadlossError(
+                    _("{key} cannot be set: {name} is no table.", key=key, name=name)
+                )
+        if value is not None:
+            table[last] = value
+        elif last in table:
+            del table[last]
+    return tomlkit.dumps(document)
+
+
+def validate(
+    model: type[Model], data: object, place: str, table: str = "", also: Sequence[str] = ()
+) -> Model:
+    """Check one table. `also` names the keys that others take from it, for suggestions."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        # A mistyped key also leaves a required one missing; the first is the cause.
+        problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        path = [part for part in problem["loc"] if isinstance(part, str) and part.isidentifier()]
+        if problem["type"] == "extra_forbidden":
+            path = [str(part) for part in problem["loc"]]
+            choices = [*_keys(model, path[:-1]), *also]
+            cause = _("there is no such key. {advice}", advice=suggest(path[-1], choices))
+        else:
+            cause = _cause(problem["type"], problem.get("ctx", {}), problem["input"])
+        key = ".".join(filter(None, [table, *path]))
+        raise HeadlossError(": ".join(filter(None, [place, key, cause]))) from None
+
+
+def _keys(model: Any, path: Sequence[str]) -> list[str]:
+    for name in path:
+        if name in model.model_fields:
+            annotation = model.model_fields[name].annotation
+            inner = (annotation, *get_args(annotation))
+            model = next((kind for kind in inner if hasattr(kind, "model_fields")), model)
+    return list(model.model_fields)
+
+
+def _cause(kind: str, context: Mapping[str, Any], given: object) -> str:
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        return _("this is required: add it.")
+    if kind == "literal_error":
+        choices = context["expected"].replace(" or ", ", ")
+        return _("{given} is not one of {choices}.", given=repr(given), choices=choices)
+    limit = next(iter(context.values()), None)
+    if kind.startswith("greater_than"):
+        return _("{given} is too small: the limit is {limit}.", given=given, limit=limit)
+    if kind.startswith("less_than"):
+        return _("{given} is too large: the limit is {limit}.", given=given, limit=limit)
+    wanted = {
+        "int": _("a whole number"),
+        "float": _("a number, with a decimal point"),
+        "finite": _("a number, with a decimal point"),
+        "string": _("text in quotes"),
+        "bool": _("true or false"),
+        "date": _("a date, such as 2027-01-31"),
+        "datetime": _("a date, such as 2027-01-31"),
+        "tuple": _("a list in square brackets"),
+        "too": _("a list of another length"),
+    }.get(kind.split("_")[0], _("a table"))
+    return _("{given} does not fit here. Give {wanted}.", given=repr(given)[:60], wanted=wanted)
+
+
+def choose(options: Mapping[str, type[Model]], table: object, key: str, place: str) -> type[Model]:
+    """The class that a table names with `key`, such as its driver or sensor."""
+    name = table.get(key) if isinstance(table, Mapping) else None
+    if not isinstance(name, str):
+        cause = _("this is required: add it.") + " " + suggest("", options)
+    elif name not in options:
+        cause = _('there is no "{name}". {advice}', name=name, advice=suggest(name, options))
+    else:
+        return options[name]
+    if name is None and isinstance(table, Mapping):
+        # The key itself may be the thing mistyped.
+        for typed in table:
+            if suggest(typed, [key]) == suggest(key, [key]):
+                cause = _("there is no such key. {advice}", advice=suggest(typed, [key]))
+                key = typed
+                break
+    raise HeadlossError(f"{place}.{key}: {cause}")

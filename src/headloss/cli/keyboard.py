@@ -1,0 +1,164 @@
+"""The operator's side of a test in the terminal: answers, readings by hand and commands."""
+
+from __future__ import annotations
+
+import queue
+import sys
+import threading
+
+from headloss import units
+from headloss.bench import dialogue
+from headloss.bench.channel import HandChannel
+from headloss.bench.dialogue import Action, Event, Note, Question, QuestionClosed, Readings
+from headloss.bench.runner import Runner
+from headloss.cli.output import tell
+from headloss.errors import HeadlossError
+from headloss.i18n import _, msg
+
+_KEYS = {
+    "p": Action.PAUSE,
+    "g": Action.GO_ON,
+    "a": Action.ACCEPT,
+    "r": Action.REPEAT,
+    "s": Action.SKIP,
+    "q": Action.STOP,
+}
+HELP = msg(
+    "Type a letter and Enter: p pause, g go on, a accept the flow as it is, r repeat, s skip, "
+    "q stop, n TEXT note."
+)
+
+
+class _Left(Exception):
+    """The question is no longer being answered."""
+
+
+class Keyboard:
+    """Listens to the runner, and answers it from a thread of its own so that recording goes on."""
+
+    def __init__(self, runner: Runner, *, unattended: bool) -> None:
+        self._runner, self._unattended = runner, unattended
+        self._derivation = runner.setup.derivation()
+        self._stdin = sys.stdin
+        self._typing = bool(self._stdin and self._stdin.isatty())
+        # Lines and questions, in the order they came. None is the end of the input.
+        self._inbox: queue.SimpleQueue[str | Question | QuestionClosed | None] = queue.SimpleQueue()
+        self._ended = False
+        threading.Thread(target=self._serve, daemon=True).start()
+        if self._typing:
+            threading.Thread(target=self._listen, daemon=True).start()
+            tell(HELP)
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Question | QuestionClosed):
+            self._inbox.put(event)
+
+    def _read(self) -> str | None:
+        try:
+            return (self._stdin.readline() or None) if self._stdin else None
+        except (OSError, ValueError):
+            return None
+
+    def _listen(self) -> None:
+        while (line := self._read()) is not None:
+            self._inbox.put(line)
+        self._inbox.put(None)
+
+    def _serve(self) -> None:
+        while True:
+            item = self._inbox.get()
+            try:
+                if isinstance(item, Question):
+                    self._answer(item)
+                elif isinstance(item, str) and item.strip() and not self._obey(item):
+                    tell(HELP)
+                self._ended |= item is None
+            except _Left:
+                pass
+
+    def _obey(self, line: str) -> bool:
+        word, _space, rest = line.strip().partition(" ")
+        if word.lower() == "n" and rest:
+            self._runner.send(Note(rest))
+        elif word.lower() in _KEYS and not rest:
+            self._runner.send(_KEYS[word.lower()])
+        else:
+            return False
+        return True
+
+    def _line(self, prompt: str) -> str:
+        """The next line that is not a command. Piped lines are read only when one is due."""
+        while True:
+            print(prompt, end=" ", file=sys.stderr, flush=True)
+            line = None if self._ended else self._inbox.get() if self._typing else self._read()
+            if not (self._typing and isinstance(line, str)):
+                tell(line.strip() if isinstance(line, str) else "")
+            if line is None:
+                self._ended = True
+                tell(_("The input has ended, so the test stops. --yes skips confirmations."))
+                self._runner.send(Action.STOP)
+            if not isinstance(line, str):
+                raise _Left
+            if not self._obey(line):
+                return line.strip()
+            if line.strip().lower() in ("r", "s", "q"):
+                raise _Left
+
+    def _answer(self, question: Question) -> None:
+        if question.channels:
+            self._runner.send(self._take_readings(question))
+        elif self._typing or not self._unattended:
+            # A stray word must never start a pump, so only these count as a yes.
+            prompt = _("{question} Enter goes on; q stops.", question=question.text)
+            while self._line(prompt).lower() not in ("", "y", "yes", "sim"):
+                tell(HELP)
+            self._runner.send(Action.GO_ON)
+
+    def _take_readings(self, question: Question) -> Readings:
+        tell(_("{instruction} Type the readings; < goes back.", instruction=question.text))
+        fields = [
+            (channel, index)
+            for channel in question.channels
+            for index in range(len(channel.sensor.scales) * channel.sensor.repeats)
+        ]
+        typed: dict[str, list[str]] = {channel.name: [] for channel in question.channels}
+        done = 0
+        while done < len(fields) + (not self._unattended):
+            if done < len(fields):
+                line = self._line(_prompt(question, *fields[done]))
+            else:
+                line = self._line(_("Enter accepts these readings; < corrects them:"))
+            if line == "<" and done:
+                done -= 1
+                typed[fields[done][0].name].pop()
+            elif done == len(fields):
+                done += not line
+            else:
+                done += self._accept(line, *fields[done], typed)
+        return Readings(typed)
+
+    def _accept(
+        self, line: str, channel: HandChannel, index: int, typed: dict[str, list[str]]
+    ) -> bool:
+        scales = channel.sensor.scales
+        try:
+            scales[index % len(scales)].read(line)
+        except HeadlossError as error:
+            tell(f"    {error}")
+            return False
+        typed[channel.name].append(line)
+        if index + 1 == len(scales) * channel.sensor.repeats:
+            value = dialogue.converted(self._derivation, channel, typed)
+            text = _("{value:.5g} {unit}", value=value.value, unit=units.display(value.unit))
+            tell(f"    {channel.name} = {text}")
+        return True
+
+
+def _prompt(question: Question, channel: HandChannel, index: int) -> str:
+    scales, repeats = channel.sensor.scales, channel.sensor.repeats
+    scale = scales[index % len(scales)]
+    text = f"  {channel.name}, {scale.label} ({units.display(scale.unit)})"
+    text += f" {index // len(scales) + 1}/{repeats}" if repeats > 1 else ""
+    if channel.name in question.shown:
+        text += " " + _("[simulated: {value}]", value=question.shown[channel.name][index])
+    return text + ":"

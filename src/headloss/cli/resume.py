@@ -1,0 +1,24 @@
+"""`headloss resume`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from headloss.bench.runner import Runner
+from headloss.cli.bench_options import SpeedOption, YesFlag, parse_speed
+from headloss.cli.output import JsonFlag
+from headloss.cli.run import conduct
+from headloss.i18n import _
+
+
+def command(
+    session: Annotated[Path, typer.Argument(help=_("An interrupted or aborted session."))],
+    yes: YesFlag = False,
+    speed: SpeedOption = "1",
+    as_json: JsonFlag = False,
+) -> None:
+    runner = Runner.resuming(session, speed=parse_speed(speed), unattended=yes)
+    conduct(runner, unattended=yes, as_json=as_json)

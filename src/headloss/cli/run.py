@@ -1,0 +1,93 @@
+"""`headloss run`."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from headloss import workspace
+from headloss.bench.dialogue import Action
+from headloss.bench.runner import Runner
+from headloss.bench.setup import prepare
+from headloss.bench.toml_files import parse_setting
+from headloss.cli.bench_options import (
+    BenchOption,
+    SeedOption,
+    SetOption,
+    SpeedOption,
+    YesFlag,
+    parse_speed,
+)
+from headloss.cli.keyboard import Keyboard
+from headloss.cli.live import LiveView
+from headloss.cli.output import JsonFlag, print_json, tell
+from headloss.cli.results import print_results
+from headloss.errors import HeadlossError
+from headloss.i18n import _
+from headloss.sessions import open_session
+from headloss.sessions.records import Status
+
+
+def command(
+    protocol: Annotated[
+        str, typer.Argument(help=_("A protocol file, or the name of a built-in one."))
+    ],
+    bench: BenchOption,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="SESSION",
+            help=_("The session to write; by default a new one in sessions/."),
+        ),
+    ] = None,
+    settings: SetOption = None,
+    yes: YesFlag = False,
+    speed: SpeedOption = "1",
+    seed: SeedOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    pace = parse_speed(speed)
+    setup = prepare(protocol, bench, dict(map(parse_setting, settings or [])), seed)
+    name, simulated = setup.protocol.specimen.name, setup.bench.simulated
+    path = output or workspace.new_session_path(name, simulated=simulated)
+    conduct(Runner(setup, path, speed=pace, unattended=yes), unattended=yes, as_json=as_json)
+
+
+def conduct(runner: Runner, *, unattended: bool, as_json: bool) -> None:
+    """Carry a test out in the terminal and print its results."""
+    with LiveView() as view, _stopping_on_signals(runner):
+        ended = runner.run([view, Keyboard(runner, unattended=unattended)])
+    if ended.status != Status.COMPLETE or ended.reason:
+        advice = _(
+            'What was recorded is kept. To go on: headloss resume "{path}"', path=runner.path
+        )
+        raise HeadlossError(f"{ended.reason} {advice}")
+    session = open_session(runner.path)
+    if as_json:
+        print_json(session.to_json())
+    else:
+        print_results(session)
+    tell(_("The session is in {path}", path=runner.path))
+
+
+@contextmanager
+def _stopping_on_signals(runner: Runner) -> Iterator[None]:
+    """Make Ctrl+C and its kin a command, so that a second press cannot cut a pump's stop short."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name) for name in names if on_main_thread and hasattr(signal, name)]
+    numbers = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
+    before = {n: signal.signal(n, lambda *_frame: runner.send(Action.STOP)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

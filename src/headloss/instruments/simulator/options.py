@@ -1,0 +1,64 @@
+"""The [simulation] table of a bench file."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from headloss.i18n import _
+from headloss.settings import AnyQuantity, Fraction, Hertz, Pascals, Seconds, Settings, Volts, in_si
+
+FAULT_KINDS = ("open-loop", "saturation", "stuck", "overrun", "unplugged", "drift")
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    start: int
+    duration: int
+    channel: str | None = None
+
+    def covers(self, second: int) -> bool:
+        return self.start <= second < self.start + self.duration
+
+
+def _fault(text: object) -> Fault:
+    match = re.fullmatch(r"([a-z-]+)(?::(\w+))?@(\d{1,9})\+(\d{1,9})", str(text).strip())
+    if not match or match[1] not in FAULT_KINDS:
+        raise ValueError(
+            _(
+                '"{text}" is not a fault. Write it like "open-loop@600+30", with one of: {kinds}.',
+                text=text,
+                kinds=", ".join(FAULT_KINDS),
+            )
+        )
+    return Fault(match[1], int(match[3]), int(match[4]), match[2])
+
+
+class OwnError(Settings):
+    """A sensor's fixed error, which a calibration record can correct."""
+
+    offset: AnyQuantity
+    gain: AnyQuantity
+
+
+class SimulationOptions(Settings):
+    enabled: bool = False  # rehearse on a bench whose devices are real
+    valve_time: Seconds = 2.0  # time constants
+    meter_time: Seconds = 1.5
+    wander: Fraction = 0.003  # of the flow, one standard deviation
+    wander_time: Seconds = 5.0
+    line_pressure: Pascals = 400e3  # with the pump at full speed and no flow
+    static_pressure: Pascals = 50e3  # with the pump stopped
+    max_flow: Annotated[float, in_si("flow", positive=True)] | None = None
+    noise: Volts = 0.002
+    hum: Volts = 0.005
+    mains: Hertz = 60.0
+    errors: dict[str, OwnError] = {}  # noqa: RUF012 (pydantic copies defaults)
+    faults: Annotated[
+        tuple[Annotated[Fault, BeforeValidator(_fault)], ...],
+        BeforeValidator(lambda faults: [faults] if isinstance(faults, str) else faults),
+    ] = ()
