@@ -41,7 +41,7 @@ def _loss_at_zero_flow(fit: Fit) -> Iterator[Notice]:
             "Use it only within its range.",
             name=fit.y.name,
             loss=loss,
-            unit=f" {units.display(fit.y.unit)}".rstrip(),
+            unit=(" " + units.display(fit.y.unit)).rstrip(),
         )
         yield Notice("loss-at-zero-flow", text)
 
@@ -64,11 +64,11 @@ def _runs(fit: Fit, source: Source) -> list[Integers]:
 def _hysteresis(fit: Fit, source: Source) -> Iterator[Notice]:
     """A paired t test of each rising series against the falling one that follows it."""
     x, gaps = fit.points.x[:, 0], []
-    with np.errstate(all="ignore"):
-        relative = fit.residuals / np.abs(fit.fitted)
     runs = _runs(fit, source)
     for up, down in pairwise(runs):
         if (np.diff(x[up]) > 0).all() and (np.diff(x[down]) < 0).all():
+            with np.errstate(all="ignore"):
+                relative = fit.residuals / np.abs(fit.fitted)
             gaps += (relative[down] - np.interp(x[down], x[up], relative[up])).tolist()
     if len(gaps) < 3 or not np.isfinite(gaps).all():
         return

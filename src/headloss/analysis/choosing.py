@@ -28,7 +28,7 @@ def with_defaults(source: Source, options: FitOptions) -> FitOptions:
                     "columns with --x and --y."
                 )
             )
-        if options.formula is None:
+        if options.formula is None and len(options.x) in (0, len(default.x)):
             model = model or default.model
             degree = degree or (default.degree if model == "polynomial" else None)
         if not is_pipe_model(model):

@@ -7,6 +7,7 @@ at once, the curve is fitted again, and the shifts are combined in quadrature (G
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -123,7 +124,7 @@ def instrument_effect(
     moves = (np.array([outcome(one) for one in again]) - outcome(fit)) / _NUDGE
     if not (np.isfinite(moves).all() and moves.any()):
         return None
-    u = np.linalg.norm(moves, axis=0).tolist()
+    u = [math.hypot(*column) for column in moves.T.tolist()]
     factor = float(special.ndtri((1 + recipe.confidence) / 2))
     curve = (
         CurveEffect(place, u[i], factor * u[i], shifts[int(np.abs(moves[:, i]).argmax())].label)

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
 
 from headloss.analysis.advice import advise
-from headloss.analysis.choosing import is_pipe_model, with_defaults
+from headloss.analysis.bare_bench import BareBench, open_bare_bench
+from headloss.analysis.choosing import with_defaults
 from headloss.analysis.instrument_effect import Shifted, instrument_effect, nudged, shared_errors
 from headloss.analysis.options import FitOptions
-from headloss.analysis.piping import Piping
 from headloss.analysis.predictions import parse_point, predict, prediction_warnings
 from headloss.analysis.result import Analysis
 from headloss.analysis.selection import Selection, fitted_columns, select
-from headloss.analysis.source import Source, load
-from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.analysis.source import Source
+from headloss.errors import HeadlossError, Notice
 from headloss.fitting import Fit, Points, Recipe, fit_points
 from headloss.fitting.comparison import Ranking, choose_degree, identity, rank
 from headloss.fitting.engine import constant_slopes
@@ -32,7 +31,7 @@ _DEFAULTS = FitOptions()
 
 def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
     options = with_defaults(source, options)
-    bare = _BarePiping.of(source, options) if options.subtract else None
+    bare = open_bare_bench(options.subtract, source, options) if options.subtract else None
     piping = bare.piping() if bare else None
     selection = select(source, options, piping)
     recipe, ranking = _recipe(selection, options)
@@ -94,6 +93,8 @@ def _recipe(selection: Selection, options: FitOptions) -> tuple[Recipe, Ranking 
         ), None
     if recipe.model == "auto":
         ranking = rank(groups, recipe)
+        if ranking is None:  # fitting the plainest model will say why
+            return replace(recipe, model="linear", method=None), None
         return ranking.candidates[0].recipe, ranking
     if recipe.model == "polynomial":
         degree = options.degree
@@ -116,29 +117,17 @@ def _in_terms_of_x(formula: str, points: Points, recipe: Recipe) -> str:
     return render(substitute(tree, aliases)).replace(" ", "")
 
 
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    """Say where an error arose."""
-    try:
-        yield
-    except UsageError:
-        raise
-    except HeadlossError as error:
-        raise HeadlossError(f"{place}: {error}") from None
-
-
 def _fit_group(name: str, points: Points, pooled: Fit) -> Fit:
     """Within one diameter, say, D's exponent cannot be estimated: it keeps the pooled value."""
     constant = constant_slopes(points, pooled.form) if len(pooled.x) > 1 else {}
     held = {parameter: pooled.coefficients[parameter] for parameter in constant}
     recipe = replace(pooled.recipe, fix={**held, **pooled.recipe.fix})
-    with _naming(_('Group "{name}"', name=name)):
-        try:
-            return fit_points(points, recipe)
-        except HeadlossError:
-            if pooled.form.terms:
-                raise
-            return fit_points(points, replace(recipe, start=dict(pooled.coefficients)))
+    if not pooled.form.terms:  # the pooled fit is a better start than any guess
+        recipe = replace(recipe, start=dict(pooled.coefficients))
+    try:
+        return fit_points(points, recipe)
+    except HeadlossError as error:
+        raise HeadlossError(_('Group "{name}": {problem}', name=name, problem=error)) from None
 
 
 def _with_groups(whole: Analysis, groups: dict[str, Analysis]) -> Analysis:
@@ -160,45 +149,7 @@ def _with_groups(whole: Analysis, groups: dict[str, Analysis]) -> Analysis:
     return replace(whole, groups=MappingProxyType(groups), identity=test, warnings=tuple(warnings))
 
 
-@dataclass(frozen=True, eq=False)
-class _BarePiping:
-    """The test that --subtract names, and the options that pick its flow and loss."""
-
-    source: Source
-    options: FitOptions
-
-    @classmethod
-    def of(cls, main: Source, options: FitOptions) -> _BarePiping:
-        if is_pipe_model(options.model) or len(options.x) > 1:
-            raise UsageError(_("--subtract needs a loss against one column of flows."))
-        source = load([options.subtract or ""], main.read)
-        # The two tests' filtration rates need not be the same flows, so `target` will not do.
-        same = replace(options, x=() if options.x == ("target",) else options.x)
-        for candidate in (
-            FitOptions(same.x, same.y, "power"),
-            FitOptions(same.x, same.y, "power", derive=same.derive),
-        ):
-            try:
-                fitted_columns(source, with_defaults(source, candidate), None)
-            except HeadlossError:
-                continue
-            return cls(source, with_defaults(source, candidate))
-        return cls(source, with_defaults(source, FitOptions(model="power")))
-
-    def piping(self, source: Source | None = None) -> Piping:
-        with _naming("--subtract"):
-            points = select(source or self.source, self.options, None).points
-            return Piping(fit_points(points, Recipe("power")))
-
-    def warnings(self) -> Iterator[Notice]:
-        for warning in (
-            *self.source.table.warnings,
-            *select(self.source, self.options, None).warnings,
-        ):
-            yield Notice(warning.code, msg("Bare piping: {message}", message=warning.text))
-
-
-def _shifts(source: Source, options: FitOptions, bare: _BarePiping | None) -> Sequence[Shifted]:
+def _shifts(source: Source, options: FitOptions, bare: BareBench | None) -> Sequence[Shifted]:
     """The points again for each shared error. One that both tests share partly cancels."""
     errors = shared_errors(source)
     if not errors:

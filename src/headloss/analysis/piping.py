@@ -8,7 +8,7 @@ import numpy as np
 
 from headloss.analysis.source import in_unit
 from headloss.columns import Column, Table
-from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.errors import HeadlossError, Notice
 from headloss.fitting import Fit
 from headloss.fitting.points import Mask, row_list
 from headloss.i18n import _, msg
@@ -29,8 +29,6 @@ class Piping:
         (variable,) = self.fit.x
         flows = [column for column in table.columns if recognise(column) == "flow"]
         column = table.get(variable.name) or (flows if len(flows) == 1 else xs)[0]
-        if len(xs) != 1 and column.name != variable.name:
-            raise UsageError(_("--subtract needs a loss against one column of flows."))
         return in_unit(column, variable.unit, table)
 
     def subtracted_from(self, y: Column, xs: list[Column], table: Table) -> Column:

@@ -23,10 +23,10 @@ class Level:
 
 
 def summarise(fit: Fit, table: Table) -> tuple[Level, ...]:
-    """Empty unless there is one x, with replicates."""
+    """Empty unless there is one x, and half its levels or more have replicates."""
     levels, y = fit.levels, fit.points.y
     counts = np.bincount(levels)
-    if len(fit.x) != 1 or counts.max() == 1:
+    if len(fit.x) != 1 or np.mean(counts > 1) < 0.5:
         return ()
     target = targets(table)
     aimed = target.numbers[fit.points.rows - 1] if target else np.full(fit.n, np.nan)

@@ -33,10 +33,11 @@ def agreement(observed: Floats, predicted: Floats) -> Agreement:
     if not observed.any():
         return Agreement()
     errors, mean = predicted - observed, observed.mean()
-    relative = 100 * np.abs(errors[observed != 0] / observed[observed != 0])
     a, b = observed - mean, predicted - predicted.mean()
     with np.errstate(all="ignore"):
+        relative = 100 * np.abs(errors[observed != 0] / observed[observed != 0])
+        quantiles = np.percentile(relative, [50, 95, 100])
         r = np.clip(a @ b / (np.linalg.norm(a) * np.linalg.norm(b)), -1, 1)
         d = 1 - errors @ errors / np.sum((np.abs(predicted - mean) + np.abs(a)) ** 2)
     rmse = np.sqrt(np.mean(errors**2))
-    return Agreement(*map(finite, (rmse, *np.percentile(relative, [50, 95, 100]), r, d, r * d)))
+    return Agreement(*map(finite, (rmse, *quantiles, r, d, r * d)))

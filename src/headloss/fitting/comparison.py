@@ -125,8 +125,11 @@ def _recipes(groups: Sequence[Points], recipe: Recipe) -> list[Recipe]:
     return recipes
 
 
-def rank(groups: Sequence[Points], recipe: Recipe) -> Ranking:
-    """Rank models by AICc on the same points. With several groups, each has its own equation."""
+def rank(groups: Sequence[Points], recipe: Recipe) -> Ranking | None:
+    """Rank models by AICc on the same points; None if none can be fitted.
+
+    With several groups, each has its own equation and their scores are added.
+    """
     recipes = _recipes(groups, recipe)
     groups = [g.take(np.all([usable(g, r) for r in recipes], axis=0)) for g in groups]
     found = []
@@ -134,8 +137,7 @@ def rank(groups: Sequence[Points], recipe: Recipe) -> Ranking:
         with suppress(HeadlossError):
             found.append(_candidate([fit_points(group, candidate) for group in groups]))
     if not found:
-        fit_points(min(groups, key=len), replace(recipe, model="linear", method=None))  # says why
-        return Ranking((), msg("No other model could be fitted."), 0)
+        return None
     if any(c.aicc is not None for c in found):
         found = [c for c in found if c.aicc is not None]
     else:  # with equal numbers of parameters the likelihood alone gives the same order

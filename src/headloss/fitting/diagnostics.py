@@ -116,17 +116,16 @@ def _correlation_p(a: Floats, b: Floats, df: int) -> float:
 
 def _shape(fit: Fit) -> Iterator[Notice]:
     lack = fit.anova.lack_of_fit
-    if lack and lack.p is not None:
-        if lack.p < fit.recipe.alpha:
-            text = msg(
-                "The curve misses the points by more than the replicates differ among themselves "
-                "(lack of fit, p = {p:.2g}), whatever R² says. See whether its errors matter for "
-                "your use, or compare models with --model auto.",
-                p=lack.p,
-            )
-            yield Notice("lack-of-fit", text)
+    if lack and lack.p is not None and lack.p < fit.recipe.alpha:
+        text = msg(
+            "The curve misses the points by more than the replicates differ among themselves "
+            "(lack of fit, p = {p:.2g}), whatever R² says. See whether its errors matter for "
+            "your use, or try another model.",
+            p=lack.p,
+        )
+        yield Notice("lack-of-fit", text)
     elif fit.anova.residual.df >= 3:
-        # With no replicates, ask whether the square of the fit would explain the residuals.
+        # This needs no replicates: ask whether the square of the fit would explain the residuals.
         basis = fit.solution.factors.basis
         square = _centred_fit(fit) ** 2 * fit.solution.weights
         bend = square - basis @ (square @ basis)
@@ -134,7 +133,7 @@ def _shape(fit: Fit) -> Iterator[Notice]:
         if bend @ bend > 1e-16 * (square @ square) and p < _RARE:
             text = msg(
                 "The residuals bend instead of scattering about zero (p = {p:.2g}), so the model "
-                "has the wrong shape. Compare models with --model auto.",
+                "has the wrong shape. Try another model, or a narrower range.",
                 p=p,
             )
             yield Notice("curved-residuals", text)

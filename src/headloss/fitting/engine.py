@@ -26,8 +26,7 @@ MAX_VARIABLES = 30
 def fit_points(points: Points, recipe: Recipe) -> Fit:
     form, method = _prepare(points, recipe)
     keep, excluded = _usable(points, form, method)
-    if excluded:
-        points = points.take(keep)
+    points = points.take(keep)
     _check_points(points, form, recipe, len(excluded))
     solution = _solve(form, method, recipe, points)
     root = None

@@ -51,7 +51,10 @@ def factorise(matrix: Floats) -> Factors:
 
 def design(terms: Sequence[Node], x: Floats) -> Floats:
     columns = variables(x)
-    return np.array([evaluate(term, columns) for term in terms]).T
+    matrix = np.empty((len(x), len(terms)), order="F")
+    for i, term in enumerate(terms):
+        matrix[:, i] = evaluate(term, columns)
+    return matrix
 
 
 def _exact_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:

@@ -56,6 +56,8 @@ class Points:
         return len(self.y)
 
     def take(self, keep: Mask) -> Points:
+        if keep.all():
+            return self
         return replace(
             self,
             x=self.x[keep],

@@ -1,0 +1,48 @@
+"""The test of the bench without its specimen, which --subtract names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from headloss.analysis.choosing import is_pipe_model, with_defaults
+from headloss.analysis.options import FitOptions
+from headloss.analysis.piping import Piping
+from headloss.analysis.selection import fitted_columns, select
+from headloss.analysis.source import Source, load
+from headloss.errors import HeadlossError, Notice, UsageError
+from headloss.fitting import Recipe, fit_points
+from headloss.i18n import _, msg
+
+
+@dataclass(frozen=True, eq=False)
+class BareBench:
+    source: Source
+    options: FitOptions  # those that pick its flow and loss
+
+    def piping(self, source: Source | None = None) -> Piping:
+        try:
+            points = select(source or self.source, self.options, None).points
+            return Piping(fit_points(points, Recipe("power")))
+        except HeadlossError as error:
+            raise HeadlossError(_("Bare piping: {message}", message=error)) from None
+
+    def warnings(self) -> list[Notice]:
+        found = (*self.source.table.warnings, *select(self.source, self.options, None).warnings)
+        return [Notice(w.code, msg("Bare piping: {message}", message=w.text)) for w in found]
+
+
+def open_bare_bench(path: str, main: Source, options: FitOptions) -> BareBench:
+    """Its columns are the main test's if it has them, else those it would be fitted by."""
+    if is_pipe_model(options.model) or len(options.x) > 1:
+        raise UsageError(_("--subtract needs a loss against one column of flows."))
+    source = load([path], main.read)
+    # One filtration rate is not the same flow in two tests, so `target` will not do.
+    x = () if options.x == ("target",) else options.x
+    for derive in ((), options.derive):
+        same = with_defaults(source, FitOptions(x, options.y, "power", derive=derive))
+        try:
+            fitted_columns(source, same, None)
+        except HeadlossError:
+            continue
+        return BareBench(source, same)
+    return BareBench(source, with_defaults(source, FitOptions(model="power")))

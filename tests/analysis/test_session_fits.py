@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import numpy as np
+from fit_helpers import codes, values, write_session, write_table
+from pytest import approx
+
+import headloss
+from headloss.sessions.writer import set_exclusion
+
+
+def test_a_session_brings_its_model_replicates_and_mark(cli):
+    path = write_session("A")
+    found = cli("fit", path, "--json").json
+    assert (found["model"], found["simulated"], codes(found)) == ("power", True, [])
+    assert (found["anova"]["lack_of_fit"]["df"], found["anova"]["pure_error"]["df"]) == (3, 10)
+    assert [(level["target"], level["n"]) for level in found["summary"]][:2] == [(20, 3), (40, 3)]
+    assert "SIMULATED" in cli("fit", path).out
+    assert headloss.fit(headloss.open_session(path)).to_json() == found
+    assert not cli("fit", write_session("B", simulated=False), "--json").json["simulated"]
+
+
+def test_a_table_of_steps_fits_as_its_session_does(cli):
+    path = write_session("A")
+    columns = {c.label: c.values for c in headloss.open_session(path).step_table().columns}
+    table = write_table("steps.csv", columns | {"data": ["simulated"] * 15})
+    found = cli("fit", table, "--model", "power", "--json").json
+    assert found["simulated"]
+    assert found["anova"] == cli("fit", path, "--json").json["anova"]
+
+
+def test_exclusions_are_honoured_in_stacked_sessions(cli):
+    first, second = write_session("A"), write_session("B", b0=0.08, seed=2)
+    set_exclusion(Path(second), 4, "air in the line")
+    found = cli("fit", first, second, "--x", "target", "--by", "specimen", "--json").json
+    assert found["excluded"] == [{"row": 19, "reason": "excluded in the session: air in the line"}]
+    assert {name: group["n"] for name, group in found["groups"].items()} == {"A": 15, "B": 14}
+    assert found["identity"]["p"] < 1e-6
+    pooled = cli("fit", first, second, "--json").json
+    assert pooled["anova"]["pure_error"]["df"] == 29 - 10
+
+
+def test_a_flowmeters_gain_error_moves_b0_and_not_b1(cli):
+    found = cli("fit", write_session("A", flow_u=0.005), "--x-unit", "L/s", "--json").json
+    b0, b1 = values(found)
+    effect = found["instruments"]
+    assert [p["u"] for p in effect["parameters"]] == approx(
+        [b0 * b1 * 0.005, 0], rel=1e-4, abs=1e-9
+    )
+    for place in effect["curve"]:
+        assert place["expanded"] == approx(1.96 * b1 * 0.005 * place["y"], rel=1e-4)
+
+
+def test_a_zero_error_lifts_a_line_and_averages_over_sessions(cli):
+    paths = [write_session(name, flow_u=0, zero_u=0.03) for name in "AB"]
+    options = ("--model", "linear", "--y-unit", "Pa", "--json")
+    one, two = (cli("fit", *some, *options).json["instruments"] for some in (paths[:1], paths))
+    assert [place["u"] for place in one["curve"]] == approx([30] * 3)
+    assert [place["u"] for place in two["curve"]] == approx([30 / np.sqrt(2)] * 3)
+
+
+def test_the_same_flowmeter_measures_the_bare_piping_too(cli):
+    words = (write_session("A", b0=0.08), "--subtract", write_session("bare", b0=0.03, seed=2))
+    found = cli("fit", *words, "--json").json
+    assert values(found) == approx([0.05, 1.8], rel=0.1)
+    place = found["instruments"]["curve"][1]
+    assert place["u"] == approx(1.8 * 0.005 * place["y"], rel=0.03)
+
+
+def test_error_bars_follow_the_rows_and_units(cli):
+    session = headloss.open_session(write_session("A", zero_u=0.03))
+    result = headloss.fit(session, exclude=[1], y_unit="Pa")
+    expected = [1000 * step.values["Hf"].u95 for step in session.steps[1:]]
+    assert result.error_bars(result.fit.y) == approx(expected)
