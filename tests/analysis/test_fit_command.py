@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from fit_helpers import codes, values, write_table
 from pytest import approx
 
 import headloss
+from fit_helpers import codes, values, write_table
 
 Q = np.tile([2.0, 4, 6, 8, 10], 3)
 HF = 0.5 * Q**1.8 * np.random.default_rng(1).lognormal(0, 0.02, 15)

@@ -2,10 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
-from fit_helpers import codes, values, write_table
 from pytest import approx
 
 import headloss
+from fit_helpers import codes, values, write_table
 from headloss.fitting.expression import evaluate
 
 DUFFY = [0.0006946, 1.7129, 0.0310, -1.1446]

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from fit_helpers import codes, fit, values, write_table
 from pytest import approx
+
+from fit_helpers import codes, fit, values, write_table
 
 
 @pytest.mark.parametrize(

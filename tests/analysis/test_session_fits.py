@@ -1,10 +1,10 @@
 from pathlib import Path
 
 import numpy as np
-from fit_helpers import codes, values, write_session, write_table
 from pytest import approx
 
 import headloss
+from fit_helpers import codes, values, write_session, write_table
 from headloss.sessions.writer import set_exclusion
 
 

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from fit_helpers import fit
 from pytest import approx
 from scipy import optimize, stats
 from statsmodels.stats.anova import anova_lm
 
+from fit_helpers import fit
 from headloss.fitting import Recipe
 from headloss.fitting.comparison import identity, rank
 

@@ -2,11 +2,11 @@ import json
 
 import numpy as np
 import pytest
-from fit_helpers import codes, fit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from fit_helpers import codes, fit
 from headloss.errors import HeadlossError
 
 X, Y = [1, 2, 3, 4, 5], [1.1, 3.9, 9.2, 15.8, 25.3]

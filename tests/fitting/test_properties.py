@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from fit_helpers import fit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from fit_helpers import fit
 from headloss.errors import UsageError
 from headloss.fitting.expression import (
     FUNCTIONS,

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from fit_helpers import codes, fit
 
 X = np.tile([2.0, 4, 6, 8, 10], 3)

@@ -23,7 +23,9 @@ def digits_needed(curve: Node, values: Mapping[str, float], x: Floats) -> int:
     exact = evaluate(curve, {**grid, **values})
     defined = np.isfinite(exact)
     sizes = np.abs(exact[defined])
-    # Where the curve crosses zero no number of digits holds a relative error.
+    if exact[defined].min(initial=1) < 0 < exact[defined].max(initial=-1):
+        # Where the curve crosses zero no digits hold a relative error, so bound the absolute one.
+        sizes = np.minimum(sizes, 1e-4 * sizes.max())
     allowed = _TOLERANCE * np.maximum(sizes, 1e-6 * sizes.max(initial=0))
     for digits in range(5, 17):
         rounded = {name: float(f"{value:.{digits}g}") for name, value in values.items()}
