@@ -25,10 +25,10 @@ Limits = Annotated[
 
 def split_limits(limits: tuple[Quantity, ...], unit: str) -> tuple[float, float]:
     """Limits as a fraction of the reading and an amount in `unit`."""
-    relative = sum(abs(limit.si) for limit in limits if limit.kind == "ratio")
+    relative = math.fsum(abs(limit.si) for limit in limits if limit.kind == "ratio")
     amounts = [limit for limit in limits if limit.kind != "ratio"]
     # A limit is a difference, so a temperature scale's own zero must not enter it.
-    return relative, sum(abs(a.to(unit) - Quantity(0.0, a.unit).to(unit)) for a in amounts)
+    return relative, math.fsum(abs(a.to(unit) - Quantity(0.0, a.unit).to(unit)) for a in amounts)
 
 
 class Sensor(Settings):

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
 from headloss.i18n import msg
 from headloss.units import Floats
+
+_NORMAL = NormalDist()
 
 SOURCE_NAMES = {
     "scatter": msg("scatter of the samples"),
@@ -79,8 +82,10 @@ class Average:
 def average(samples: Floats, *, correlated: bool = True) -> Average:
     """The mean, with a type A uncertainty that allows for correlation between neighbours.
 
-    The lag-one correlation r, corrected for its bias as r + (1 + 4r)/n, gives the number of
-    independent samples n(1 − r)/(1 + r), kept between 2 and n.
+    The autocorrelations r(k) are summed up to the last lag m before the first that is not
+    positive. Corrected for their bias, they give the number of independent samples,
+    1 + (n − 2m − 1 + m(m + 1)/n)/(1 + 2·Σr), kept between 2 and n. Unlike a formula on r(1) alone,
+    this holds when a meter smooths the wander or white noise hides it (docs/uncertainty.md).
 
     >>> round(average(np.array([1.0, 2.0, 3.0]), correlated=False).u, 4)
     0.5774
@@ -91,13 +96,16 @@ def average(samples: Floats, *, correlated: bool = True) -> Average:
         return Average(mean)
     deviations = samples - mean
     squares = math.fsum((deviations * deviations).tolist())
-    independent = float(n)
+    independent, dof = float(n), n - 1.0
     if correlated and squares > 0:
-        r = math.fsum((deviations[1:] * deviations[:-1]).tolist()) / squares
-        r = max(r + (1 + 4 * r) / n, 0.0)
-        independent = min(max(n * (1 - r) / (1 + r), 2.0), n)
+        spectrum = np.abs(np.fft.rfft(deviations, 2 * n)) ** 2
+        r = np.fft.irfft(spectrum)[1:n] / squares
+        m = int(np.argmax(r <= 0))  # the correlations add up to −1/2, so one is negative
+        independent = 1 + (n - 2 * m - 1 + m * (m + 1) / n) / (1 + 2 * float(r[:m].sum()))
+        independent = min(max(independent, 2.0), n)
+        dof = max(min(n / (2 * m + 1), independent) - 1, 1.0)
     u = math.sqrt(squares / (n * (independent - 1)))
-    return Average(mean, math.sqrt(squares / (n - 1)), u, independent - 1)
+    return Average(mean, math.sqrt(squares / (n - 1)), u, dof)
 
 
 def standard(terms: Iterable[Term]) -> float:
@@ -115,29 +123,37 @@ def degrees_of_freedom(terms: Iterable[Term]) -> float:
 def expanded(terms: Iterable[Term]) -> float:
     """The half-width of the 95 % interval.
 
-    Student's t serves unless one rectangular term holds most of the variance. Then t × u would be
-    wider than any possible error, so the interval comes from that rectangle convolved with a
-    t distribution for the rest.
+    This is Student's t × u, unless one rectangular term holds most of the variance. Then t × u
+    would be wider than any possible error, so 1.96 gives way to the factor of that rectangle
+    convolved with a normal distribution for the rest.
 
     >>> round(expanded([within("meter", "accuracy", "Q", 1.0)]), 3)
     0.95
     """
-    from scipy.special import stdtr, stdtrit
+    from scipy.special import stdtrit
 
     terms = sorted(terms, key=lambda term: -abs(term.u))
-    if not terms or not terms[0].rectangular or abs(terms[0].u) <= standard(terms[1:]):
-        return float(stdtrit(degrees_of_freedom(terms), 0.975)) * standard(terms)
-    limit, rest = abs(terms[0].u) * math.sqrt(3), standard(terms[1:])
-    if rest < 1e-3 * limit:
+    t = float(stdtrit(degrees_of_freedom(terms), 0.975))
+    rest = standard(terms[1:])
+    if not terms or not terms[0].rectangular or abs(terms[0].u) <= rest:
+        return t * standard(terms)
+    return _rectangle_and_normal(abs(terms[0].u) * math.sqrt(3), rest) * t / _NORMAL.inv_cdf(0.975)
+
+
+def _rectangle_and_normal(limit: float, sd: float) -> float:
+    """The 97.5 % point of the sum of a uniform error within ±limit and a normal one."""
+    if sd < 1e-3 * limit:
         return 0.95 * limit
-    dof = degrees_of_freedom(terms[1:])
-    errors = limit * np.linspace(-1, 1, 161)[1::2]
-    low, high = 0.9 * limit, limit + rest * float(stdtrit(dof, 0.975))
-    for _halving in range(16):
-        middle = (low + high) / 2
-        covered = stdtr(dof, (middle - errors) / rest).mean() > 0.975
-        low, high = (low, middle) if covered else (middle, high)
-    return (low + high) / 2
+
+    def integral(z: float) -> float:  # of the normal's distribution function
+        return z * _NORMAL.cdf(z) + _NORMAL.pdf(z)
+
+    low, high = 0.9 * limit, limit + 2 * sd
+    for _halving in range(40):
+        x = (low + high) / 2
+        below = (integral((x + limit) / sd) - integral((x - limit) / sd)) * sd / (2 * limit)
+        low, high = (low, x) if below > 0.975 else (x, high)
+    return low
 
 
 @dataclass(frozen=True)
