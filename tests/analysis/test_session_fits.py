@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +72,26 @@ def test_error_bars_follow_the_rows_and_units(cli):
     result = headloss.fit(session, exclude=[1], y_unit="Pa")
     expected = [1000 * step.values["Hf"].u95 for step in session.steps[1:]]
     assert result.error_bars(result.fit.y) == approx(expected)
+
+
+def test_a_misfit_within_the_error_bars_is_noted_without_a_warning(cli):
+    flow = np.tile([2.0, 4, 6, 8, 10], 3)
+    loss = (flow**2 + 0.04) * np.random.default_rng(1).normal(1, 1e-4, 15)
+    for bar, warned in ((0.01, False), (1e-4, True)):
+        table = write_table("t.csv", {"Q": flow, "Hf": loss, "U95_Hf": bar * loss})
+        outcome = cli("fit", table, "--model", "power")
+        assert ("lack of fit" in outcome.err) == warned
+        assert ("may be the instruments" in outcome.out) != warned
+
+
+def test_duffy_titchener_is_recovered_from_simulated_pipes(cli):
+    paths = []
+    for diameter, solids in itertools.product((50, 75, 100), (0.26, 1.2, 2.89)):
+        paths.append(f"{diameter}-{solids}.headloss")
+        settings = (f"specimen.diameter={diameter} mm", f"liquid.solids={solids} dag/L")
+        words = [word for setting in settings for word in ("--set", setting)]
+        run = ("run", "pipe", "--bench", "simulated", "--yes", "--speed", "max", "--seed", 1)
+        outcome = cli(*run, *words, "-o", paths[-1])
+        assert outcome.code == 0, outcome.err
+    found = cli("fit", *paths, "--model", "duffy-titchener", "--json").json
+    assert values(found) == approx([0.0006946, 1.7129, 0.0310, -1.1446], rel=0.05)

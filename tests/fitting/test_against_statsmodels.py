@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import optimize, stats
 from statsmodels.stats.anova import anova_lm
 
+import headloss
 from fit_helpers import fit
 from headloss.fitting import Recipe
 from headloss.fitting.comparison import identity, rank
@@ -68,9 +69,28 @@ def test_sequential_table_is_tested_against_pure_error():
     fits = [smf.ols(f"y ~ {terms}", frame).fit() for terms in ("1", "x", "x + I(x**2)", "C(x)")]
     table = anova_lm(*fits, scale=fits[-1].scale)
     ours = fit(x, y, "polynomial", degree=2)
-    lines = [*ours.sequential, ours.anova.lack_of_fit]
+    lines = [*ours.sequential.terms, ours.sequential.deviations]
     assert [line.ss for line in lines] == approx(table.ss_diff[1:].tolist())
     assert [line.f for line in lines] == approx(table.F[1:].tolist())
+
+
+def test_specimens_measured_at_every_level_are_blocks():
+    rng = np.random.default_rng(9)
+    x, specimen = np.tile([5.0, 10, 15, 20, 25], 8), np.repeat(np.arange(8), 5)
+    y = 4 + 0.01 * x - 3e-4 * x**2 + rng.normal(0, 0.4, 8)[specimen] + rng.normal(0, 0.01, 40)
+    frame = pd.DataFrame({"x": x, "y": y, "specimen": specimen})
+    models = (
+        "1",
+        "C(specimen)",
+        "C(specimen) + x",
+        "C(specimen) + x + I(x**2)",
+        "C(specimen) + C(x)",
+    )
+    fits = [smf.ols(f"y ~ {terms}", frame).fit() for terms in models]
+    ours = headloss.fit(frame, x="x", y="y", degree="auto").fit.sequential
+    lines = [ours.blocks, *ours.terms, ours.deviations]
+    assert [line.f for line in lines] == approx(anova_lm(*fits).F[1:].tolist())
+    assert ours.residual.df == fits[-1].df_resid
 
 
 def test_identity_is_the_test_of_the_interaction():

@@ -27,6 +27,8 @@ from headloss.fitting.printing import render
 from headloss.i18n import _, msg
 
 _DEFAULTS = FitOptions()
+# Long averages make even a misfit that the instruments cannot resolve significant.
+_MISFITS = ("lack-of-fit", "curved-residuals", "outlier", "influential-point")
 
 
 def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
@@ -44,7 +46,7 @@ def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
         predictions = tuple(predict(fit, x) for x in at)
         warnings = (*fit.warnings, *advise(fit, source), *prediction_warnings(fit, predictions))
         effect = instrument_effect(fit, shifts, predictions) if shifts else None
-        return Analysis(
+        found = Analysis(
             fit,
             source,
             options,
@@ -57,6 +59,9 @@ def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
             simulated,
             piping.fit if piping else None,
         )
+        if found.within_uncertainty:
+            return replace(found, warnings=tuple(w for w in warnings if w.code not in _MISFITS))
+        return found
 
     whole = describe(pooled)
     if selection.groups:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from headloss.analysis.instrument_effect import InstrumentEffect
@@ -89,6 +90,15 @@ class Analysis:
         if column is None or not column.is_numeric:
             return None
         return uncertainties(column, variable, self.table)[self.fit.points.rows - 1]
+
+    @property
+    def within_uncertainty(self) -> bool:
+        """Whether the curve passes within 2 % of every point, and within its error bar."""
+        bars = self.error_bars(self.fit.y)
+        if bars is None:
+            return False
+        limits = np.minimum(bars, 0.02 * np.abs(self.fit.points.y))
+        return bool((np.abs(self.fit.residuals) <= limits).all())
 
     def to_json(self) -> dict[str, Any]:
         document = self.fit.to_json() | {

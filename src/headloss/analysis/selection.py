@@ -160,6 +160,7 @@ def select(source: Source, options: FitOptions, piping: Piping | None) -> Select
         Variable(columns.y.name, columns.y.unit),
         sigma=None if sigma is None else sigma.copy(),
         settings=_settings(source, columns),
+        specimens=_numbered(specimen) if (specimen := sheet.table.get("specimen")) else None,
     )
     points = everything.take(rows.kept)
     return Selection(
@@ -192,6 +193,10 @@ def targets(table: Table) -> Column | None:
     return target if target and target.is_numeric and table.get("step") else None
 
 
+def _numbered(column: Column) -> Integers:
+    return np.unique(texts(column), return_inverse=True)[1]
+
+
 def _settings(source: Source, columns: Columns) -> Integers | None:
     """Steps at one target of one test are replicates, though their measured flows differ."""
     target = targets(source.table)
@@ -202,7 +207,7 @@ def _settings(source: Source, columns: Columns) -> Integers | None:
     tests = np.zeros(len(source.table), dtype=np.intp)
     for name in ("source", "D", "ST"):
         if column := source.table.get(name):
-            both = np.column_stack([tests, np.unique(texts(column), return_inverse=True)[1]])
+            both = np.column_stack([tests, _numbered(column)])
             tests = np.unique(both, axis=0, return_inverse=True)[1].ravel()
     keys[:, 0] = tests
     keys[np.isfinite(target.numbers), 2:] = 0  # x counts only in rows that have no target

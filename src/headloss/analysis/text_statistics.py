@@ -78,6 +78,11 @@ def anova_block(analysis: Analysis) -> Block:
                 f=anova.regression.f_critical,
             )
         )
+    lack = anova.lack_of_fit
+    if lack and lack.p is not None and lack.p < 0.05 and analysis.within_uncertainty:
+        notes.append(
+            _("The lack of fit is below the steps' uncertainty: it may be the instruments'.")
+        )
     if anova.approximate:
         notes.append(_("F is approximate: the model is nonlinear, or a parameter is held."))
     if not anova.corrected:
@@ -87,17 +92,18 @@ def anova_block(analysis: Analysis) -> Block:
 
 
 def sequential_block(analysis: Analysis) -> Block | None:
-    anova = analysis.anova
-    rows = [
-        _line(str(_TERMS[i]) if i < len(_TERMS) else _("Term of degree {n}", n=i + 1), line)
-        for i, line in enumerate(analysis.fit.sequential)
-    ]
-    if not rows:
+    if not (table := analysis.fit.sequential):
         return None
-    if anova.lack_of_fit:
-        rows.append(_line(_("Deviations from regression"), anova.lack_of_fit))
-    rows += [_line(_("Residual"), anova.pure_error or anova.residual), _total(anova.total)]
-    return _f_table(_("Sequential analysis of variance"), rows, [])
+    rows = [_line(_("Specimens (blocks)"), table.blocks)] if table.blocks else []
+    rows += [
+        _line(str(_TERMS[i]) if i < len(_TERMS) else _("Term of degree {n}", n=i + 1), line)
+        for i, line in enumerate(table.terms)
+    ]
+    if table.deviations:
+        rows.append(_line(_("Deviations from regression"), table.deviations))
+    rows += [_line(_("Residual"), table.residual), _total(analysis.anova.total)]
+    note = _("Only this table allows for the same specimens being measured at every level.")
+    return _f_table(_("Sequential analysis of variance"), rows, [note] if table.blocks else [])
 
 
 def agreement_block(analysis: Analysis) -> Block:

@@ -1,4 +1,4 @@
-"""The analysis of variance, with lack of fit and a polynomial's sequential table."""
+"""The analysis of variance, with lack of fit."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from scipy import special
 
 from headloss.fitting.points import Integers
 from headloss.fitting.solution import Solution
+from headloss.units import Floats
 
 
 @dataclass(frozen=True)
@@ -86,26 +87,29 @@ def analyse_variance(
         explained = max(explained, 0.0)
     regression = tested(p - corrected, explained, residual, alpha, solution.noise)
 
-    lack_of_fit = pure_error = None
-    count = int(levels.max()) + 1
-    if p <= count < n:
-        means = np.bincount(levels, solution.residuals * weights) / np.bincount(levels, squares)
-        between = means[levels] * weights
-        within = solution.residuals - between
-        pure_error = Variation(n - count, float(within @ within))
-        if count > p:
-            lack_of_fit = tested(
-                count - p, float(between @ between), pure_error, alpha, solution.noise
-            )
+    lack_of_fit, pure_error = split_residual(solution, solution.residuals, levels, alpha)
     return Anova(
         scale, regression, residual, lack_of_fit, pure_error, total, approximate, corrected
     )
 
 
-def sequential(solution: Solution, anova: Anova, alpha: float) -> tuple[Variation, ...]:
-    """What each power of x adds to those before it, tested against pure error if there is any."""
-    gains = ((solution.response * solution.weights) @ solution.factors.basis) ** 2
-    error = anova.pure_error or anova.residual
-    return tuple(
-        tested(1, gain, error, alpha, solution.noise) for gain in gains[anova.corrected :].tolist()
-    )
+def group_means(weighted: Floats, groups: Integers, weights: Floats) -> Floats:
+    """For each point its group's weighted mean; like the values given, times the weights."""
+    means = np.bincount(groups, weighted * weights) / np.bincount(groups, weights * weights)
+    return means[groups] * weights
+
+
+def split_residual(
+    solution: Solution, residuals: Floats, levels: Integers, alpha: float, spent: int = 0
+) -> tuple[Variation | None, Variation | None]:
+    """Lack of fit and pure error. `spent` degrees of freedom of the latter went on blocks."""
+    n, p, count = len(residuals), len(solution.free), int(levels.max()) + 1
+    if not p <= count < n - spent:
+        return None, None
+    between = group_means(residuals, levels, solution.weights)
+    within = residuals - between
+    pure_error = Variation(n - count - spent, float(within @ within))
+    if count == p:
+        return None, pure_error
+    lack = tested(count - p, float(between @ between), pure_error, alpha, solution.noise)
+    return lack, pure_error

@@ -89,7 +89,9 @@ def choose_degree(points: Points, recipe: Recipe) -> int:
             fit = fit_points(points, replace(recipe, degree=degree, fix={}))
         except HeadlossError:
             break
-        if (p := fit.parameters[-1].p) is None:  # a perfect fit: nothing higher can add to it
+        table = fit.sequential
+        p = table.terms[-1].p if table and table.blocks else fit.parameters[-1].p
+        if p is None:  # a perfect fit: nothing higher can add to it
             return degree
         if p < recipe.alpha:
             chosen = degree

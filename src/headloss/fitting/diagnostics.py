@@ -11,6 +11,7 @@ from scipy import special
 
 from headloss.errors import Notice
 from headloss.fitting.points import row_list
+from headloss.fitting.sequential import specimen_blocks
 from headloss.fitting.solution import closest_root
 from headloss.i18n import msg
 from headloss.units import Floats
@@ -95,7 +96,9 @@ def _residuals(fit: Fit) -> Iterator[Notice]:
     points = list(_single_points(fit, standardised, leverage))
     yield from (*shape, *points)
     # A wrong shape or a wild point would trip these too, and hide the real cause.
-    if not shape and fit.anova.residual.df >= 8:
+    # Readings repeated on the same specimens are not the independent sample that they assume.
+    independent = specimen_blocks(fit.levels, fit.points.specimens) is None
+    if not shape and independent and fit.anova.residual.df >= 8:
         spread = list(_uneven(fit, standardised))
         yield from spread
         if not spread and not points:

@@ -46,9 +46,10 @@ class Points:
     y_variable: Variable
     sigma: Floats | None = None  # standard uncertainties of y, to weight by
     settings: Integers | None = None  # equal for replicates; without it, equal x means replicate
+    specimens: Integers | None = None  # equal for points measured on the same specimen
 
     def __post_init__(self) -> None:
-        for array in (self.x, self.y, self.rows, self.sigma, self.settings):
+        for array in (self.x, self.y, self.rows, self.sigma, self.settings, self.specimens):
             if array is not None:
                 array.flags.writeable = False
 
@@ -65,6 +66,7 @@ class Points:
             rows=self.rows[keep],
             sigma=None if self.sigma is None else self.sigma[keep],
             settings=None if self.settings is None else self.settings[keep],
+            specimens=None if self.specimens is None else self.specimens[keep],
         )
 
     def levels(self) -> Integers:

@@ -16,7 +16,7 @@ from scipy import special
 from headloss.errors import Notice, UsageError
 from headloss.fitting import equation
 from headloss.fitting.agreement import Agreement, agreement, finite
-from headloss.fitting.anova import Anova, Variation, sequential
+from headloss.fitting.anova import Anova
 from headloss.fitting.diagnostics import diagnose
 from headloss.fitting.expression import (
     Call,
@@ -31,6 +31,7 @@ from headloss.fitting.linear import design
 from headloss.fitting.models import Form, Recipe
 from headloss.fitting.points import Exclusion, Integers, Points, Variable, variables
 from headloss.fitting.printing import render
+from headloss.fitting.sequential import Sequential, sequential
 from headloss.fitting.solution import Solution
 from headloss.i18n import _, using_language
 from headloss.units import Floats
@@ -170,11 +171,12 @@ class Fit:
         return agreement(self.points.y, self.fitted)
 
     @property
-    def sequential(self) -> tuple[Variation, ...]:
-        """For a polynomial with nothing held: the linear term's line, the quadratic's, ..."""
+    def sequential(self) -> Sequential | None:
+        """For a polynomial with nothing held."""
         if self.model != "polynomial" or self.recipe.fix:
-            return ()
-        return sequential(self.solution, self.anova, self.recipe.alpha)
+            return None
+        specimens, alpha = self.points.specimens, self.recipe.alpha
+        return sequential(self.solution, self.anova, self.levels, specimens, alpha)
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
@@ -265,8 +267,5 @@ class Fit:
             }
         if self.model == "polynomial":
             document["degree"] = self.recipe.degree
-            document["sequential"] = [
-                {"degree": degree} | line.to_json("ms", "f", "p")
-                for degree, line in enumerate(self.sequential, 1)
-            ]
+            document["sequential"] = self.sequential and self.sequential.to_json()
         return document | ({"root": self.root} if self.root else {})
