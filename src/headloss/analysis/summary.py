@@ -11,6 +11,8 @@ from headloss.columns import Table
 from headloss.fitting import Fit
 from headloss.fitting.agreement import finite
 
+_MOST_LEVELS = 100  # beyond this, equal values of x are accidents of rounding
+
 
 @dataclass(frozen=True)
 class Level:
@@ -23,10 +25,10 @@ class Level:
 
 
 def summarise(fit: Fit, table: Table) -> tuple[Level, ...]:
-    """Empty unless there is one x, and half its levels or more have replicates."""
+    """Empty unless there is one x, set to a few levels of which half or more have replicates."""
     levels, y = fit.levels, fit.points.y
     counts = np.bincount(levels)
-    if len(fit.x) != 1 or np.mean(counts > 1) < 0.5:
+    if len(fit.x) != 1 or len(counts) > _MOST_LEVELS or np.mean(counts > 1) < 0.5:
         return ()
     target = targets(table)
     aimed = target.numbers[fit.points.rows - 1] if target else np.full(fit.n, np.nan)

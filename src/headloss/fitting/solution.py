@@ -74,7 +74,9 @@ def _direct(
     form: Form, method: str, recipe: Recipe, points: Points, response: Floats, weights: Floats
 ) -> tuple[dict[str, float], Floats, linear.Factors]:
     matrix, held = _split_design(form, recipe, points.x)
-    weighted, target = matrix * weights[:, None], (response - held) * weights
+    weighted, target = matrix, response - held
+    if points.sigma is not None:
+        weighted, target = matrix * weights[:, None], target * weights
     factors = linear.factorise(weighted)
     if form.logarithmic:  # the logarithms are already rounded, so refining would gain nothing
         coefficients = factors.solve(target)
