@@ -1,0 +1,216 @@
+"""A small EPANET network that holds the equation: a loss as a valve curve, a flow as an emitter."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from headloss import units
+from headloss.analysis import Analysis, analyse
+from headloss.analysis.text import heading
+from headloss.blocks import one_line
+from headloss.errors import HeadlossError, Notice
+from headloss.export.statement import made_by, simulated_notice, specimens, statement, warning_lines
+from headloss.export.subject import Subject
+from headloss.fitting import Fit, Variable
+from headloss.i18n import _, msg
+from headloss.units import Floats
+
+_HEADS = ("pressure", "length")
+_CHORD_ERROR = 1e-3  # how far the curve's straight pieces may stray from the equation
+_LEAST_EXPONENT = 0.02  # under it the engine does not converge
+_PIPE = "0.1  1000  140"  # metres, millimetres and Hazen-Williams C: too short and wide to lose
+# With EPANET's own limits, flows of a few litres an hour come out wrong with no warning.
+_OPTIONS = ["UNITS CMH", "HEADLOSS H-W", "TRIALS 1000", "ACCURACY 0.00001", "FLOWCHANGE 0.000001"]
+_ORDER = "TITLE JUNCTIONS RESERVOIRS PIPES VALVES EMITTERS CURVES OPTIONS COORDINATES"
+
+Sections = dict[str, list[str]]
+
+
+def write_epanet(path: Path, subject: Subject) -> None:
+    analysis = subject.equation
+    sections: Sections = {name: [] for name in _ORDER.split()}
+    sections["TITLE"] = [made_by(), *[simulated_notice()] * analysis.simulated]
+    sections["OPTIONS"] += _OPTIONS
+    kinds = [units.kind_of(variable.unit) for variable in (analysis.fit.y, *analysis.fit.x)]
+    if len(kinds) == 2 and kinds[0] in _HEADS and kinds[1] == "flow":
+        _add_valves(sections, analysis)
+    elif len(kinds) == 2 and kinds[0] == "flow" and kinds[1] in _HEADS:
+        _add_emitters(sections, _as_power(subject))
+    else:
+        raise _no_place(analysis.fit)
+    if specimen := specimens(analysis.source):
+        sections["TITLE"] += _comments([_("Specimen: {name}", name=specimen)])
+    parts = ["\n".join([f"[{name}]", *lines]) for name, lines in sections.items() if lines]
+    path.write_text("\n\n".join([*parts, "[END]\n"]), encoding="utf-8")
+
+
+def _no_place(fit: Fit) -> HeadlossError:
+    if fit.y.name == "J":
+        remedy = _(
+            "EPANET works out a pipe's friction itself. For the loss in 100 m of this pipe as a "
+            'curve, add --derive "H (m) = 100*J" --x Q --y H --model power.'
+        )
+    else:
+        remedy = _("Choose such columns with --x and --y, with their units in the headings.")
+    return HeadlossError(
+        _(
+            "EPANET takes a loss against one flow, or an emitter's flow against one pressure, "
+            "and this is {y} against {x}. {remedy}",
+            y=heading(fit.y),
+            x=", ".join(map(heading, fit.x)),
+            remedy=remedy,
+        )
+    )
+
+
+def _comments(lines: Iterable[str]) -> list[str]:
+    """Users' text goes only into comments, in lines short enough for every version to read."""
+    return [f"; {row}" for line in lines for row in textwrap.wrap(one_line(line), 76)]
+
+
+def _about(name: str, analysis: Analysis) -> list[str]:
+    return _comments([name, analysis.fit.formula, *statement(analysis), *warning_lines(analysis)])
+
+
+def _items(analysis: Analysis, default: str) -> list[tuple[str, str, Analysis]]:
+    """Each group, or the one equation, with an ID that EPANET takes and its name."""
+    named = dict(analysis.groups) or {specimens(analysis.source): analysis}
+    plain = (
+        unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in named
+    )
+    ids = ["_".join(re.findall("[A-Za-z0-9]+", name))[:20] or default for name in plain]
+    if len({word.upper() for word in ids}) < len(ids):
+        ids = [f"{word}.{i}" for i, word in enumerate(ids, 1)]
+    return [(word, *pair) for word, pair in zip(ids, named.items(), strict=True)]
+
+
+def _in_epanet_units(variable: Variable) -> float:
+    """One of its unit in m³/h or in metres. EPANET's metre of pressure is one of water."""
+    target = {"flow": "m3/h", "pressure": "mca"}.get(units.kind_of(variable.unit) or "", "m")
+    return units.convert(1.0, variable.unit or "", target)
+
+
+def _add_branch(sections: Sections, word: str, row: int, head: float, demand: float) -> None:
+    """A reservoir, and a pipe from it to a junction."""
+    sections["RESERVOIRS"].append(f"{word}-source  {head:.6g}")
+    sections["JUNCTIONS"].append(f"{word}-in  0  {demand:.6g}")
+    sections["PIPES"].append(f"{word}-pipe  {word}-source  {word}-in  {_PIPE}")
+    sections["COORDINATES"] += [f"{word}-source  0  {-50 * row}", f"{word}-in  100  {-50 * row}"]
+
+
+def _add_valves(sections: Sections, analysis: Analysis) -> None:
+    sections["VALVES"] += _comments(
+        [_("To use it in your own network, copy this valve and its curve. Units must be CMH.")]
+    )
+    for row, (word, name, part) in enumerate(_items(analysis, "Filter")):
+        flows, losses = _curve(part.fit, name)
+        _add_branch(sections, word, row, head=np.ceil(losses[-1]) + 20, demand=0)
+        sections["JUNCTIONS"].append(f"{word}-out  0  {(flows[0] + flows[-1]) / 2:.6g}")
+        sections["COORDINATES"].append(f"{word}-out  200  {-50 * row}")
+        sections["VALVES"].append(f"{word}  {word}-in  {word}-out  100  GPV  {word}  0")
+        assumed = _(
+            "The points are flow in m3/h and loss in metres. Below the measured range, under "
+            "{flow:.4g} m3/h, the loss is assumed to fall in a straight line to zero. Above it, "
+            "EPANET extends the last segment.",
+            flow=float(flows[0]),
+        )
+        sections["CURVES"] += [
+            *_about(name if analysis.groups else "", part),
+            *_comments([assumed]),
+        ]
+        # EPANET's window reads a curve's type and description from the comment just above it.
+        sections["CURVES"] += [f";HEADLOSS: {word}", f"{word}  0  0"]
+        sections["CURVES"] += [
+            f"{word}  {q:.9g}  {h:.9g}" for q, h in zip(flows, losses, strict=True)
+        ]
+
+
+def _curve(fit: Fit, name: str) -> tuple[Floats, Floats]:
+    """Points on the equation, close enough for straight lines to join them."""
+    measured = fit.points.x[:, 0]
+    measured = measured[measured > 0]
+    if not len(measured) or measured.max() < 1.001 * measured.min():
+        raise HeadlossError(_("A curve for EPANET needs a range of flows above zero."))
+    x = np.geomspace(measured.min(), measured.max(), 2001)
+    y = fit.curve(x)
+    if not (good := np.isfinite(y) & (np.diff(y, prepend=0) > 0)).all():
+        problem = _(
+            "EPANET needs a loss that is above zero and rises with the flow, and this equation's "
+            "does not at {x} = {value:.4g}. Use --model power, or narrow the range with --where.",
+            x=heading(fit.x[0]),
+            value=float(x[~good][0]),
+        )
+        raise HeadlossError(f"{one_line(name)}: {problem}" if name else problem)
+    kept = [0]
+    for end in range(2, len(x)):
+        span = slice(kept[-1], end + 1)
+        chord = np.interp(x[span], x[[kept[-1], end]], y[[kept[-1], end]])
+        if np.abs(chord / y[span] - 1).max() > _CHORD_ERROR:
+            kept.append(end - 1)
+    kept.append(len(x) - 1)
+    return x[kept] * _in_epanet_units(fit.x[0]), y[kept] * _in_epanet_units(fit.y)
+
+
+def _as_power(subject: Subject) -> Analysis:
+    """EPANET's emitters follow a power law, with one exponent for the whole network."""
+    analysis, options = subject.equation, subject.options
+    if analysis.model != "power":
+        if options.model not in (None, "auto") or options.formula or options.degree:
+            raise HeadlossError(_("EPANET's emitters follow q = k·H^x only. Use --model power."))
+        options = replace(options, model="power")
+        analysis = analyse(subject.source, options)
+        text = msg(
+            "EPANET's emitters follow q = k·H^x only, so the file holds a power fit, which is up "
+            "to {gap:.2g} % from the equation that the other formats hold.",
+            gap=100
+            * float(
+                np.max(
+                    np.abs(
+                        analysis.fit.fitted / subject.equation.fit.curve(analysis.fit.points.x) - 1
+                    )
+                )
+            ),
+        )
+        subject.warn([Notice("power-for-epanet", text)])
+    if len(analysis.groups) > 1 and "b1" not in options.fix:
+        held = {**options.fix, "b1": analysis.coefficients["b1"]}
+        analysis = analyse(subject.source, replace(options, model="power", fix=held))
+        text = msg("EPANET has one exponent for a network, so each group has the pooled one.")
+        subject.warn([Notice("one-exponent", text)])
+    return analysis
+
+
+def _add_emitters(sections: Sections, analysis: Analysis) -> None:
+    fit = analysis.fit
+    exponent = fit.coefficients["b1"]
+    to_metres, to_flow = _in_epanet_units(fit.x[0]), _in_epanet_units(fit.y)
+    if exponent < _LEAST_EXPONENT:
+        raise HeadlossError(
+            _(
+                "The emitter's exponent is {exponent:.3g}, and EPANET fails under {least}. Its "
+                "flow hardly rises with pressure: give the junction a fixed demand of "
+                "{flow:.4g} m3/h instead.",
+                exponent=exponent,
+                least=_LEAST_EXPONENT,
+                flow=float(fit.points.y.mean()) * to_flow,
+            )
+        )
+    sections["OPTIONS"].append(f"EMITTER EXPONENT {exponent:.9g}")
+    advice = _(
+        "The coefficient is one emitter's flow in m3/h at 1 m of pressure. To use it in your own "
+        "network, copy it and the [OPTIONS]. Outside the measured range the same law is assumed, "
+        "down to no flow at no pressure."
+    )
+    sections["EMITTERS"] += _comments([advice])
+    for row, (word, name, part) in enumerate(_items(analysis, "Emitter")):
+        _add_branch(sections, word, row, head=sum(part.fit.ranges[0]) / 2 * to_metres, demand=0)
+        coefficient = part.coefficients["b0"] * to_flow / to_metres**exponent
+        sections["EMITTERS"] += _about(name if analysis.groups else "", part)
+        sections["EMITTERS"].append(f"{word}-in  {coefficient:.9g}")

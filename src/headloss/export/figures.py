@@ -1,0 +1,166 @@
+"""Charts as printed figures. Markers and dashes tell series apart, so they read in grey."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from headloss.blocks import one_line
+from headloss.charts import Chart, Series
+from headloss.export.statement import made_by, simulated_notice
+from headloss.export.subject import Subject
+from headloss.i18n import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# After Okabe and Ito's palette for colour-blind readers.
+COLOURS = ("#0b3c5d", "#d55e00", "#009e73", "#cc79a7", "#0072b2", "#b8860b", "#555555")
+_MARKERS = "os^Dv<>ph"
+_DASHES = ("-", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
+_DENSE = 1500  # more points than this are drawn as dots, in an image even within an SVG
+_LONGEST_LABEL = 60
+_WIDTH = 6.3  # inches: 16 cm, a journal's full width
+_STYLE = {
+    "font.family": "DejaVu Sans",
+    "font.size": 9,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a dollar sign in a name is a dollar sign
+    "svg.fonttype": "none",  # labels stay text, which a drawing program can edit
+    "svg.hashsalt": "headloss",
+}
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """matplotlib's settings and fonts are shared by all threads: take turns, and put them back."""
+    from matplotlib import style
+
+    with _LOCK, style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def write_figure(path: Path, subject: Subject) -> None:
+    """A journal sets the caption itself, so the figure has no title."""
+    notes = subject.caption + [simulated_notice()] * subject.simulated
+    path.write_bytes(figure_bytes(subject.charts[0], path.suffix.lower()[1:], notes=notes))
+
+
+def figure_bytes(
+    chart: Chart, kind: str, *, height: float = 3.9, notes: Sequence[str] = ()
+) -> bytes:
+    """A chart as "png" or "svg", with lines of text above it."""
+    from matplotlib.figure import Figure
+
+    with drawing():
+        figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+        axes = figure.add_subplot()
+        handles = [(_draw(axes, series), series.label) for series in chart.series]
+        _label_axes(axes, chart)
+        _add_legend(figure, [(handle, label) for handle, label in handles if label])
+        if notes:
+            lines = [row for note in dict.fromkeys(notes) for row in textwrap.wrap(note, 100)]
+            axes.set_title("\n".join(lines), loc="left", fontsize=7.5, color="#333333")
+            figure.set_figheight(figure.get_figheight() + 0.13 * len(lines))
+        about = {"Title": one_line(chart.title), "Description": " ".join([*notes, made_by()])}
+        output = io.BytesIO()
+        figure.savefig(output, format=kind, dpi=300, metadata=about)
+    return output.getvalue()
+
+
+def _draw(axes: Axes, series: Series) -> Any:
+    colour, dense = COLOURS[series.group % len(COLOURS)], len(series.x) > _DENSE
+    x, y = series.x, series.y
+    if series.style == "points":
+        return axes.errorbar(
+            x,
+            y,
+            None if dense else series.y_error,
+            None if dense else series.x_error,
+            linestyle="none",
+            marker="." if dense else _MARKERS[series.group % len(_MARKERS)],
+            markersize=1.5 if dense else 4.2,
+            markerfacecolor=colour if series.group % 2 or dense else "white",
+            markeredgewidth=0.8,
+            color=colour,
+            elinewidth=0.6,
+            capsize=1.5,
+            zorder=1.5 if dense else 3,
+            rasterized=dense,
+        )
+    if series.style == "bars":
+        width = min(np.diff(np.unique(x)), default=1.0)
+        return axes.bar(x, y, width, color=colour + "40", edgecolor=colour, linewidth=0.7)
+    if series.upper is None:
+        dashes = (0, (4, 3)) if series.style == "dashed" else _DASHES[series.group % len(_DASHES)]
+        width = 0.8 if series.style == "dashed" else 1.2
+        return axes.plot(x, y, color=colour, linestyle=dashes, linewidth=width)[0]
+    if series.style == "band":
+        return axes.fill_between(x, y, series.upper, color=colour, alpha=0.22, linewidth=0)
+    return axes.plot(x, y, x, series.upper, color=colour, linestyle=":", linewidth=0.8)[0]
+
+
+def shortened(text: str, limit: int) -> str:
+    text = one_line(text)
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def _label_axes(axes: Axes, chart: Chart) -> None:
+    from matplotlib import ticker
+
+    axes.set_xlabel(shortened(chart.x_label, 90))
+    axes.set_ylabel(shortened(chart.y_label, _LONGEST_LABEL))
+    axes.set_xscale("log" if chart.log_x else "linear")
+    axes.set_yscale("log" if chart.log_y else "linear")
+    for axis, logarithmic in ((axes.xaxis, chart.log_x), (axes.yaxis, chart.log_y)):
+        low, high = axis.get_view_interval()
+        if logarithmic and high < 10 * low:
+            axis.set_major_locator(ticker.MaxNLocator(6))
+        elif logarithmic and high < 1000 * low:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_minor_formatter(ticker.NullFormatter())
+        ticks = [tick for tick in axis.get_majorticklocs().tolist() if low <= tick <= high]
+        axis.set_ticks(ticks, _tick_labels(ticks, aligned=not logarithmic))
+    axes.grid(color="#e6e6e6", linewidth=0.5)
+    axes.set_axisbelow(True)
+
+
+def _tick_labels(ticks: list[float], *, aligned: bool) -> list[str]:
+    """In the reader's decimal mark, all with the same decimals.
+
+    >>> _tick_labels([-0.5, 1e-17, 0.5, 1.0], aligned=True)
+    ['−0.5', '0.0', '0.5', '1.0']
+    """
+    largest, spec = max(map(abs, ticks), default=0), ".10g"
+    if aligned:
+        ticks = [tick if abs(tick) > 1e-12 * largest else 0.0 for tick in ticks]
+        for places in range(7, -1, -1) if largest < 1e9 else ():
+            if all(abs(round(tick, places) - tick) <= 1e-12 * largest for tick in ticks):
+                spec = f".{places}f"
+    return [number(tick, spec).replace("-", "−") for tick in ticks]
+
+
+def _add_legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
+    """Under the chart, where it can hide no point."""
+    if len(entries) < 2:
+        return
+    handles, labels = [e[0] for e in entries], [shortened(e[1], _LONGEST_LABEL) for e in entries]
+    columns = min(len(labels), max(1, 104 // (max(map(len, labels)) + 8)))
+    rows = -(-len(labels) // columns)
+    figure.legend(handles, labels, loc="outside lower center", ncols=-(-len(labels) // rows))
+    figure.set_figheight(figure.get_figheight() + 0.17 * rows)

@@ -1,0 +1,107 @@
+"""The table of formats, and the one function that writes any of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from headloss import files
+from headloss.analysis import FitOptions, Source
+from headloss.errors import HeadlossError, Notice, UsageError, suggest
+from headloss.export.data import write_csv, write_tdms
+from headloss.export.epanet import write_epanet
+from headloss.export.figures import write_figure
+from headloss.export.latex import write_latex
+from headloss.export.python import write_python
+from headloss.export.subject import Subject
+from headloss.export.text import write_json, write_text
+from headloss.i18n import Message, _, msg
+
+TABLES = ("steps", "samples")
+
+
+@dataclass(frozen=True)
+class Format:
+    name: Message
+    write: Callable[[Path, Subject], None]
+    takes_samples: bool = False
+
+
+# reportlab and XlsxWriter are slow to load, so their modules wait until they are needed.
+def _write_report(path: Path, subject: Subject) -> None:
+    from headloss.export.report import write_report
+
+    write_report(path, subject)
+
+
+def _write_workbook(path: Path, subject: Subject) -> None:
+    from headloss.export.workbook import write_workbook
+
+    write_workbook(path, subject)
+
+
+FORMATS = {
+    ".pdf": Format(msg("Test report"), _write_report),
+    ".xlsx": Format(msg("Excel workbook"), _write_workbook, takes_samples=True),
+    ".png": Format(msg("Figure, as an image"), write_figure),
+    ".svg": Format(msg("Figure, as a drawing"), write_figure),
+    ".tex": Format(msg("LaTeX equation and tables"), write_latex),
+    ".py": Format(msg("Python function"), write_python),
+    ".inp": Format(msg("EPANET network"), write_epanet),
+    ".txt": Format(msg("Equation and tables, as text"), write_text),
+    ".json": Format(msg("Equation and statistics, as JSON"), write_json),
+    ".csv": Format(msg("Data, as CSV"), write_csv, takes_samples=True),
+    ".tdms": Format(msg("Data, for LabVIEW"), write_tdms, takes_samples=True),
+}
+_FIT = FitOptions()
+
+
+def export(
+    path: str | os.PathLike[str],
+    source: Source,
+    options: FitOptions = _FIT,
+    *,
+    table: str | None = None,
+    force: bool = False,
+    study_options: None = None,
+) -> tuple[Notice, ...]:
+    """Write the format that the extension names, whole or not at all, and return the warnings.
+
+    It speaks the current language, and may be called on any thread.
+    """
+    path = Path(path)
+    chosen = _format_of(path, table)
+    _refuse_source(path, source, options)
+    subject = Subject(source, options, samples=table == "samples")
+    with files.writing(path, force=force) as scratch:
+        chosen.write(scratch, subject)
+    return subject.warnings
+
+
+def _format_of(path: Path, table: str | None) -> Format:
+    if (chosen := FORMATS.get(path.suffix.lower())) is None:
+        raise UsageError(
+            _(
+                "{path}: the extension chooses the format. End the name with one of: {names}.",
+                path=path,
+                names=", ".join(FORMATS),
+            )
+        )
+    if table not in (None, *TABLES):
+        problem = _('{option} does not take "{typed}".', option="--table", typed=table)
+        raise UsageError(f"{problem} {suggest(table, TABLES)}")
+    if table == "samples" and not chosen.takes_samples:
+        names = ", ".join(suffix for suffix, entry in FORMATS.items() if entry.takes_samples)
+        raise UsageError(_("Samples can be written only to: {names}.", names=names))
+    return chosen
+
+
+def _refuse_source(path: Path, source: Source, options: FitOptions) -> None:
+    """Not even --force replaces the measurements that are being exported."""
+    for name in filter(None, (*(part.table.source for part in source.parts), options.subtract)):
+        if os.path.realpath(name) == os.path.realpath(path):
+            raise HeadlossError(
+                _("{path} holds the data being exported. Choose another name.", path=path)
+            )

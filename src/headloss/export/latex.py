@@ -1,0 +1,134 @@
+"""The equation and the tables as a LaTeX document that pdflatex compiles as it is."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from pathlib import Path
+
+from headloss.analysis import Analysis
+from headloss.blocks import Block, one_line
+from headloss.export.mathematics import GREEK, legend, typeset
+from headloss.export.statement import equations, made_by, simulated_notice, specimens, statement
+from headloss.export.subject import Subject
+from headloss.export.text import warnings_blocks
+from headloss.i18n import _
+
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[utf8]{inputenc}
+\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\usepackage{amsmath,array,booktabs,longtable}
+\usepackage[margin=2cm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\LTleft}{0pt}
+\begin{document}"""
+_SIGNS = {"√": "surd", "≤": "le", "≥": "ge", "≈": "approx", "≠": "ne", "∞": "infty", "→": "to"}
+_ESCAPES = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    **{character: f"$\\{command}$" for character, command in (GREEK | _SIGNS).items()},
+    **{raised: f"$^{{{plain}}}$" for raised, plain in zip("⁰⁴⁵⁶⁷⁸⁹⁻", "0456789-", strict=True)},
+    **{lowered: f"$_{{{digit}}}$" for digit, lowered in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{character: f"{{{character}}}" for character in "[]*"},  # \\ would take them as its own
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}",
+    "−": "$-$",
+}
+_PAGE = 104  # characters of a table, in small type, that fit across the page
+
+
+def escape(text: str) -> str:
+    r"""Text as text. What pdflatex has no letter for is given by its code.
+
+    >>> print(escape("50 % of x_1"))
+    50 \% of x\_1
+    """
+    letters = map(_letter, unicodedata.normalize("NFC", one_line(text)))
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", "".join(letters))  # no ligature for -- or ,,
+
+
+def _letter(character: str) -> str:
+    if character in _ESCAPES:
+        return _ESCAPES[character]
+    if ord(character) < 0x100 or character in "–—‘’“”…•€‰":
+        return character
+    plain, *accents = list(unicodedata.normalize("NFD", character))
+    if ord(character) < 0x180 and accents and plain not in "IiUu":
+        return character
+    return plain if accents and plain.isascii() else f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def equation_source(analysis: Analysis) -> str:
+    """The displayed equation, then its units, range and method."""
+    first, *others = typeset(analysis.fit)
+    if others:
+        lines = [first.replace(" = ", " ={}& ", 1), *(f"&{line}" for line in others)]
+        first = "\\begin{split}\n" + " \\\\\n".join(lines) + "\n\\end{split}"
+    notes = map(escape, (*legend(analysis.fit), *statement(analysis)))
+    return "\n".join((r"\begin{equation}", first, r"\end{equation}", *notes))
+
+
+def write_latex(path: Path, subject: Subject) -> None:
+    parts = [f"% {made_by()}\n{_PREAMBLE}"]
+    if specimen := specimens(subject.source):
+        parts.append(rf"\section*{{{escape(specimen)}}}")
+    if subject.simulated:
+        parts.append(rf"\textbf{{{escape(simulated_notice())}}}")
+    for name, part in equations(subject.analysis) if subject.analysis else ():
+        parts.append(f"{_heading(name or _('Equation'))}\n{equation_source(part)}")
+    parts += map(_block, [*subject.details, *warnings_blocks(subject)])
+    path.write_text("\n\n".join([*parts, "\\end{document}\n"]), encoding="utf-8")
+
+
+def _heading(title: str) -> str:
+    return rf"\subsection*{{{escape(title)}}}"
+
+
+def _block(block: Block) -> str:
+    lines = [_heading(block.title)] if block.title else []
+    if block.rows:
+        lines += [r"{\small", rf"\begin{{longtable}}{{{_columns(block)}}}", r"\toprule"]
+        if block.header:
+            lines += [" & ".join(map(escape, block.header)) + r" \\", r"\midrule", r"\endhead"]
+        for cells, texts in zip(block.rows, block.text_rows(), strict=True):
+            row = (
+                _number(text) if isinstance(cell, float) else _words(text)
+                for cell, text in zip(cells, texts, strict=True)
+            )
+            lines.append(" & ".join(row) + r" \\")
+        lines += [r"\bottomrule", r"\end{longtable}}"]
+    return "\n".join([*lines, *(escape(note) + r"\par" for note in block.notes)])
+
+
+def _words(text: str) -> str:
+    return (r"\quad " if text.startswith(" ") else "") + escape(text.strip())
+
+
+def _number(text: str) -> str:
+    digits, _e, power = text.replace(",", "{,}").partition("e")
+    return rf"${digits} \times 10^{{{int(power)}}}$" if power else digits and f"${digits}$"
+
+
+def _columns(block: Block) -> str:
+    """Plain columns if the table fits the page; else each wraps in its share of the width."""
+    columns = list(zip(*block.text_rows(), strict=True))
+    titles = block.header or [""] * len(columns)
+    cells = [max(len(text) + 3 * ("e-" in text) for text in column) for column in columns]
+    aligns = ["r" if block.is_numeric(i) else "l" for i in range(len(columns))]
+    if sum(max(n, len(title)) + 3 for n, title in zip(cells, titles, strict=True)) <= _PAGE:
+        return "".join(aligns)
+    needs = [
+        max(min(n, 48), *map(len, t.split() or [""])) + 3
+        for n, t in zip(cells, titles, strict=True)
+    ]
+    return "".join(
+        rf">{{\ragged{'left' if align == 'r' else 'right'}\arraybackslash}}"
+        rf"p{{\dimexpr{need / sum(needs) - 0.0005:.3f}\linewidth-2\tabcolsep}}"
+        for align, need in zip(aligns, needs, strict=True)
+    )

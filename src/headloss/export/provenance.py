@@ -1,0 +1,171 @@
+"""Where a result came from, as tables: the item, the method, the conditions and the data."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from headloss import units
+from headloss.analysis import Analysis, FitOptions, Source
+from headloss.analysis.source import Part
+from headloss.analysis.text import heading
+from headloss.blocks import Block, Cell
+from headloss.columns import Table
+from headloss.fitting import Variable
+from headloss.i18n import _, msg, number
+from headloss.sessions import Session, summary
+from headloss.version import __version__
+
+_CONDITIONS = {
+    "T": msg("Liquid's temperature"),
+    "rho": msg("Liquid's density"),
+    "nu": msg("Liquid's viscosity"),
+    "H": msg("Pressure"),
+    "P_in": msg("Inlet pressure"),
+}
+_SET_BY = {
+    "flow": msg("Flows"),
+    "filtration-rate": msg("Filtration rates"),
+    "velocity": msg("Velocities"),
+    "pressure": msg("Pressures"),
+    "temperature": msg("Temperatures"),
+}
+_MOST_POINTS = 300
+
+
+def file_name(part: Part) -> str:
+    return Path(part.table.source).name
+
+
+def checksum(part: Part) -> str:
+    """SHA-256 of a session's measurements, or of a table's cells as they were read."""
+    if part.session:
+        return part.session.checksum
+    digest = hashlib.sha256()
+    for column in part.table.columns:
+        digest.update(ascii(column.label).encode())
+        if isinstance(column.values, tuple):
+            digest.update(ascii(column.values).encode())
+        else:
+            numbers = np.where(np.isnan(column.values), np.inf, column.values)  # NaN's bits vary
+            digest.update(numbers.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def item_block(part: Part) -> Block:
+    if not part.session:
+        rows: list[tuple[Cell, ...]] = [(_("Table"), file_name(part)), (_("Rows"), len(part.table))]
+        return Block("", (), tuple(rows))
+    return replace(summary.about(part.session), title="")
+
+
+def method_block(session: Session) -> Block:
+    header, plan = session.header, session.header.plan
+    rows: list[tuple[Cell, ...]] = []
+    if header.set_by in _SET_BY:
+        targets = "; ".join(map(number, sorted({float(step.target) for step in plan})))
+        name = Variable(str(_SET_BY[header.set_by]), header.target_unit)
+        rows.append((heading(name), targets))
+    if (specimens := len({step.specimen for step in plan})) > 1:
+        rows.append((_("Specimens"), specimens))
+    elif plan:
+        rows.append((_("Number of series"), len({step.series for step in plan})))
+    if header.control and header.control in header.live:
+        label = _("Tolerance on {name}", name=header.control)
+        rows.append((label, f"± {number(100 * header.tolerance)} %"))
+    if session.steps:
+        wired = any(step.spans for step in session.steps)
+        label = _("One-second samples per step") if wired else _("Readings per step")
+        rows.append((label, _span(step.n for step in session.steps)))
+    if header.zero_samples:
+        zero = _("{n} samples at line pressure with no flow", n=header.zero_samples)
+        rows.append((_("Zero reading"), zero))
+    return Block(_("Procedure and conditions"), (), (*rows, *_conditions(session.step_table())))
+
+
+def _span(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    low, high = (number(value, ".5g") for value in (ordered[0], ordered[-1]))
+    return low if low == high else _("{low} to {high}", low=low, high=high)
+
+
+def _conditions(table: Table) -> list[tuple[Cell, ...]]:
+    columns = ((table.get(name), label) for name, label in _CONDITIONS.items())
+    return [
+        (str(label), f"{_span(column.numbers.tolist())} {units.display(column.unit)}")
+        for column, label in columns
+        if column and len(table) and np.isfinite(column.numbers).all()
+    ]
+
+
+def steps_blocks(session: Session) -> list[Block]:
+    """The steps, and what makes up the uncertainty of the response at a middling one."""
+    header, steps = session.header, session.steps
+    if not steps:
+        return []
+    blocks = [summary.steps_block(header, steps)]
+    for name in summary.main_quantities(header)[-1:]:
+        middle = sorted(steps, key=lambda step: step.values[name].mean)[len(steps) // 2]
+        if middle.values[name].u:
+            blocks.append(summary.budget_block(middle, name))
+    return blocks
+
+
+def points_block(analysis: Analysis) -> Block:
+    """The points as they were fitted, which a session's steps do not show once they are changed."""
+    fits = [part.fit for part in analysis.groups.values()] or [analysis.fit]
+    y, rows = analysis.fit.y, []
+    for name, fit in zip(analysis.groups or [""], fits, strict=True):
+        numbers = np.column_stack([fit.points.x, fit.points.y, fit.fitted, fit.residuals])
+        pairs = zip(fit.points.rows.tolist(), numbers[:_MOST_POINTS].tolist(), strict=False)
+        rows += [(row, *([name] if name else []), *values) for row, values in pairs]
+    variables = (*analysis.fit.x, y, Variable(_("Fitted"), y.unit), Variable(_("Residual"), y.unit))
+    header = (_("Row"), *([_("Group")] if analysis.groups else []), *map(heading, variables))
+    note = _(
+        "These are the first {shown} of {n} points; the workbook holds them all.",
+        shown=_MOST_POINTS,
+        n=analysis.n,
+    )
+    return Block(
+        _("Points fitted"),
+        header,
+        tuple(sorted(rows)[:_MOST_POINTS]),
+        (note,) if analysis.n > _MOST_POINTS else (),
+        (*[""] * (len(header) - 1), ".3g"),
+    )
+
+
+def trace_block(source: Source, options: FitOptions) -> Block:
+    """What it takes to get the same result again."""
+    rows: list[tuple[Cell, ...]] = [
+        (_("Software"), f"Headloss {__version__}"),
+        (_("Issued"), datetime.now().astimezone().isoformat(" ", "minutes")),
+    ]
+    for part in source.parts:
+        rows.append((_("File"), file_name(part)))
+        if part.session:
+            header = part.session.header
+            recorded = _(
+                "{id}, recorded with version {version}", id=header.id, version=header.software
+            )
+            rows.append((_("Session"), recorded))
+        rows.append((_("SHA-256 of the data"), checksum(part)))
+    rows += [(_("Derived column"), text) for text in options.derive]
+    rows += [(_("Rows used"), text) for text in options.where]
+    if options.sigma:
+        rows.append((_("Weights from"), options.sigma))
+    if options.subtract:
+        rows.append((_("Piping subtracted"), Path(options.subtract).name))
+    return Block("", (), tuple(rows))
+
+
+def labelled(block: Block, part: Part, source: Source) -> Block:
+    """Among several sources, a table says which one it is of."""
+    if len(source.parts) == 1:
+        return block
+    return replace(block, title=": ".join(filter(None, (file_name(part), block.title))))

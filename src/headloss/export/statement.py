@@ -1,0 +1,55 @@
+"""What must travel with an equation wherever it goes: its units, valid range and method."""
+
+from __future__ import annotations
+
+from headloss.analysis import Analysis, Source
+from headloss.analysis.text import model_title
+from headloss.blocks import one_line
+from headloss.fitting.equation import scale_text, terms
+from headloss.i18n import _
+from headloss.version import __version__
+
+
+def equations(analysis: Analysis) -> list[tuple[str, Analysis]]:
+    """Each equation with its name: one with none, or with --by each group's and the pooled one."""
+    if not analysis.groups:
+        return [("", analysis)]
+    return [*analysis.groups.items(), (_("All groups pooled"), analysis)]
+
+
+def simulated_notice() -> str:
+    return _("SIMULATED DATA: no real specimen was measured.")
+
+
+def made_by() -> str:
+    return _("Written by Headloss {version}.", version=__version__)
+
+
+def specimens(source: Source) -> str:
+    """What was tested, as its sessions name it; empty for a table."""
+    return ", ".join(dict.fromkeys(one_line(s.header.specimen) for s in source.sessions))
+
+
+def statement(analysis: Analysis) -> list[str]:
+    """Sentences to put beside the equation, each on one line."""
+    fit = analysis.fit
+    lines = [
+        _("Units and valid range: {terms}.", terms="; ".join(terms(fit.points))),
+        _(
+            "Model: {model}, by {method}; n = {n}; R² ({scale}) = {r2:.4f}.",
+            model=model_title(fit.recipe),
+            method=fit.method_text,
+            n=fit.n,
+            scale=scale_text(fit.anova.scale, fit.y),
+            r2=float(fit.r2),
+        ),
+    ]
+    if analysis.piping:
+        lines.append(_("The loss of the bench's own piping was subtracted."))
+    if analysis.simulated:
+        lines.append(simulated_notice())
+    return lines
+
+
+def warning_lines(analysis: Analysis) -> list[str]:
+    return [one_line(_("Warning: {message}", message=w.message)) for w in analysis.warnings]
