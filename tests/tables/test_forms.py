@@ -6,10 +6,10 @@ import numpy as np
 import openpyxl
 import pytest
 from nptdms import ChannelObject, TdmsWriter
-from table_forms import WORKBOOKS, codes, contents, write_xlsx
 
 from headloss.errors import HeadlossError
 from headloss.tables import ReadOptions, describe, read_table, read_text
+from table_forms import WORKBOOKS, codes, contents, write_xlsx
 
 NAMES = ["Vazão (L/h)", "Perda de carga (m)"]
 ROWS = [[450.5, 0.31], [900.25, 1.12], [1350.5, 2.43], [1800.75, 4.05], [2250.5, 6.31]]

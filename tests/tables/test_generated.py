@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from table_forms import contents
 
 from headloss.errors import HeadlossError
 from headloss.tables import ReadOptions, describe, large, read_table, read_text
+from table_forms import contents
 
 NAMES = ["Q (m3/h)", "Hf (kPa)", "Pressão (bar)", "T (°C)", "Re"]
 DAMAGE = [

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from table_forms import codes, contents
 
 from headloss.errors import HeadlossError
 from headloss.tables import ReadOptions, read_table
+from table_forms import codes, contents
 
 # File: its rows, its columns, and the first and last cell of some of them.
 FILES = {

@@ -1,11 +1,11 @@
 """Text tables as labs save them. In these texts, ¶ ends a line."""
 
 import pytest
-from table_forms import codes, contents
 
 from headloss.errors import HeadlossError, UsageError
 from headloss.i18n import using_language
 from headloss.tables import ReadOptions, describe, options, read_table, read_text
+from table_forms import codes, contents
 
 Q, HF = "Q (m3/h)", "Hf (kPa)"
 HEAD = f"{Q},{HF}¶"
@@ -153,6 +153,25 @@ def test_labels_and_clock_times_stay_text():
 def test_the_mean_under_a_sample_of_emitters_is_not_an_emitter():
     table = read("emissor;q (L/h)¶E1;5,2¶E2;4,8¶E3;5,3¶Média;5,1¶CV (%);5,2")
     assert (contents(table)["q (L/h)"], codes(table)) == ([5.2, 4.8, 5.3], LEFT_OUT)
+
+
+def test_an_unlabelled_mean_is_pointed_out():
+    assert codes(read("emitter,q¶1,5.2¶2,4.8¶3,5.0¶,5.0")) == ["unlabelled-last-row"]
+
+
+@pytest.mark.parametrize("grades", [["Fina", "Média", "Grossa"], ["Média", "Alta", "Baixa"]])
+def test_a_middle_grade_is_not_a_mean(grades):
+    table = read("areia;Hf¶" + "".join(f"{grade};1,5¶" for grade in grades))
+    assert (contents(table)["areia"], codes(table)) == (grades, [])
+
+
+def test_the_arduino_serial_monitor():
+    table = read("10:00:00.500 -> Q,Hf¶10:00:01.123 -> 1.5,2.5¶10:00:02.123 -> 1.6,2.6")
+    assert contents(table) == {
+        "time": ["10:00:01.123", "10:00:02.123"],
+        "Q": [1.5, 1.6],
+        "Hf": [2.5, 2.6],
+    }
 
 
 def test_our_own_export_reads_back():

@@ -10,6 +10,8 @@ from itertools import pairwise
 from headloss import units
 from headloss.tables import cells
 from headloss.tables.cells import Row
+from headloss.tables.decoding import both_ends
+from headloss.tables.options import check_shape
 
 _Span = tuple[int, int]
 _Cut = list[_Span]  # one way to cut a line into cells
@@ -20,7 +22,7 @@ _WORD = re.compile(
     r"|\d{1,4}[-/]\d\d?[-/]\d{1,4} \d\d?:[\d:.,]+(?: [AP]M)?|[^ \t(]*\([^()]{0,40}\)[^ \t]*|[^ \t]+"
 )
 _DATA_MARK = re.compile(r"\s*Data:(?=(\s+[A-Za-z]\w*)+\s*$)")
-_SAMPLE_LINES = 600
+_LONGEST_PREAMBLE = 600  # lines
 
 
 def words(line: str) -> list[str]:
@@ -29,7 +31,7 @@ def words(line: str) -> list[str]:
 
 def from_data_mark(lines: list[str]) -> list[str]:
     """Blank what precedes a line such as "Data: y x", with which NIST's files head their data."""
-    for index in reversed(range(min(len(lines), _SAMPLE_LINES))):
+    for index in reversed(range(min(len(lines), _LONGEST_PREAMBLE))):
         if mark := _DATA_MARK.match(lines[index][:200]):
             names = " " * mark.end() + lines[index][mark.end() :]
             below = [line for line in lines[index + 1 : index + 3] if line.strip("- ")]
@@ -40,9 +42,9 @@ def from_data_mark(lines: list[str]) -> list[str]:
 
 def split(lines: Sequence[str]) -> list[Row]:
     lines = [re.sub(r"^(\s*)#(?=\s+[^\d\s])", r"\1 ", line, count=1) for line in lines]
-    sample = [line for line in lines if line.strip()]
-    sample = sample[:_SAMPLE_LINES] + sample[_SAMPLE_LINES:][-_SAMPLE_LINES:]
+    sample = both_ends(lines)
     width = _commonest_width(sample)
+    check_shape(len(lines), width)
     extents = _column_extents(sample, width)
     return [list(_split_line(line, width, extents)) for line in lines]
 

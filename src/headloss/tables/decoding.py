@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from headloss.errors import HeadlossError, UsageError
 from headloss.i18n import _
@@ -15,6 +17,7 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 600, 60_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -63,3 +66,19 @@ def split_lines(text: str) -> list[str]:
     """Lines as an editor numbers them; `str.splitlines` also breaks at other characters."""
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return text.replace("\r", "\n").split("\n")
+
+
+def both_ends(lines: Sequence[str]) -> list[str]:
+    """Enough of the first and last lines to judge a text by, without the blank ones."""
+
+    def first_of(lines: Iterable[str]) -> list[str]:
+        taken, size = [], 0
+        for line in islice(lines, _SAMPLE_LINES):
+            taken.append(line)
+            if (size := size + len(line)) > _SAMPLE_CHARACTERS:
+                break
+        return taken
+
+    filled = [line for line in lines if line.strip()]
+    head = first_of(filled)
+    return head + first_of(reversed(filled[len(head) :]))[::-1]

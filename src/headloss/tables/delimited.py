@@ -7,11 +7,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
+from statistics import median_low
 
 from headloss.errors import HeadlossError
 from headloss.i18n import _, msg
 from headloss.tables import aligned, cells, headers
 from headloss.tables.cells import Row
+from headloss.tables.decoding import both_ends
 from headloss.tables.grid import Grid
 from headloss.tables.options import MOST_COLUMNS, ReadOptions, check_shape
 
@@ -22,10 +24,10 @@ _FORMS = {
     ";": msg("text separated by semicolons"),
     ",": msg("text separated by commas"),
 }
-_SAMPLE_LINES = 600  # from each end
 _LONGEST_LINE = 100 * MOST_COLUMNS
 _LINES_IN_A_CELL = 20
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_ARDUINO_STAMP = re.compile(r"^(\d\d:\d\d:\d\d\.\d{3}) -> ")  # its serial monitor adds this
 _SPACED_DIGITS = re.compile(r"[-+\d.eE]+(\s+[-+\d.eE]+)+")
 
 
@@ -36,9 +38,11 @@ def make_grid(lines: list[str], numbers: Sequence[int], options: ReadOptions) ->
     delimiter = options.delimiter
     if declared := _DECLARED.fullmatch(lines[0]):
         delimiter, lines = delimiter or declared[1], ["", *lines[1:]]
-    if delimiter is None:
-        sample = lines[:_SAMPLE_LINES] + lines[_SAMPLE_LINES:][-_SAMPLE_LINES:]
-        delimiter = _detect([line for line in sample if line.strip()], options.decimal)
+    sample = [_ARDUINO_STAMP.sub("", line) for line in both_ends(lines)]
+    delimiter = delimiter or _detect(sample, options.decimal)
+    if any(map(_ARDUINO_STAMP.match, lines[:5])):
+        delimiter = delimiter or "\t"
+        lines = [_stamp_as_cell(line, delimiter) for line in lines]
     if delimiter in (" ", None):
         lines = aligned.from_data_mark(lines)
     if delimiter == " ":
@@ -47,11 +51,22 @@ def make_grid(lines: list[str], numbers: Sequence[int], options: ReadOptions) ->
         return Grid(
             [[line.strip().strip('"')] for line in lines], numbers, None, msg("text in one column")
         )
+    if sample:  # before the work of splitting
+        check_shape(len(lines), median_low(line.count(delimiter) for line in sample))
     rows, starts = split(lines, delimiter)
     if delimiter == "\t" and _is_aligned_with_tabs(rows):
         rows = [[cell for cell in row if cell] for row in rows]
     form = _FORMS.get(delimiter, msg('text separated by "{mark}"', mark=delimiter))
     return Grid(rows, [numbers[start] for start in starts], delimiter, form)
+
+
+def _stamp_as_cell(line: str, delimiter: str) -> str:
+    stamp = _ARDUINO_STAMP.match(line)
+    if not stamp:
+        return line
+    rest = line[stamp.end() :]
+    is_data = cells.NUMBER in cells.pattern([text.strip() for text in rest.split(delimiter)])
+    return (stamp[1] if is_data else "time") + delimiter + rest
 
 
 def split(lines: Sequence[str], delimiter: str) -> tuple[list[Row], list[int]]:

@@ -60,6 +60,12 @@ def extract(grid: Grid) -> Extract:
     body = [grid.rows[i] for i in layout.body]
     if grid.delimiter:
         _check_widths(grid, layout, body, warnings)
+    if _ends_unlabelled(body, layout):
+        text = msg(
+            "The last row, {row}, has no first cell. If it is a mean or a total, exclude it.",
+            row=len(body),
+        )
+        warnings.append(Notice("unlabelled-last-row", text))
     by_position: list[Sequence[Cell]] = list(zip_longest(*body, fillvalue=""))
     stack = [grid.rows[i] for i in layout.header]
     filled = {i for i, column in enumerate(by_position) if any(cell != "" for cell in column)}
@@ -123,6 +129,13 @@ def _layout_warnings(grid: Grid, layout: Layout) -> list[Notice]:
         )
         warnings.append(Notice("numbers-as-names", text))
     return warnings
+
+
+def _ends_unlabelled(body: Sequence[Row], layout: Layout) -> bool:
+    """Whether the first column is empty in the last row alone, as beside a mean."""
+    first = next((i for i, cell in enumerate(body[0]) if cell != ""), layout.value_columns[0])
+    empty = [first < len(row) and row[first] == "" for row in body[-20:]]
+    return len(body) > 2 and empty[-1] and not any(empty[:-1])
 
 
 def _last_value(row: Row) -> int:

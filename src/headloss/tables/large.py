@@ -22,6 +22,7 @@ from headloss.tables.options import ReadOptions, check_shape
 from headloss.tables.values import Converted, RawColumn, convert
 
 LARGE = 400_000  # characters; below this, importing pandas takes longer than it saves
+_BY_ROW = ("shifted-row", "short-row", "unlabelled-last-row")
 _HEAD, _TAIL = 30_000, 5_000
 
 
@@ -51,7 +52,7 @@ def read_large(text: str, line_count: int, options: ReadOptions) -> Table | None
         return None  # the middle may settle what the ends leave open
     if len(head) not in found.lines or numbers[len(head)] not in found.lines:
         return None
-    if any(warning.code in ("shifted-row", "short-row") for warning in found.warnings):
+    if any(warning.code in _BY_ROW for warning in found.warnings):
         return None  # their row numbers would not count the middle
     width = len(ends.rows[ends.lines.index(len(head))])
     check_shape(line_count, width)

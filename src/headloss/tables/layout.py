@@ -23,6 +23,7 @@ _SUMMARY = re.compile(
     r"|desviacion(estandar)?|cv|cvf|cuc|variance|variancia"
 )
 _EXTREME = re.compile(r"(min|max)(imum|imo|ima)?|n")  # beside a summary; alone, a valve setting
+_GRADE = re.compile(r"(baix|alt|baj|fin|gross|grues|minim|maxim)[ao]|pequena|grande|low|high")
 _RULE = re.compile(r"[-=_+|:*~ ]*")
 _MOST_HEADER_ROWS = 5
 
@@ -102,7 +103,9 @@ class _Finder:
         below = [i for i in range(body[0], len(self.rows)) if self.patterns[i] and i not in kept]
         left_out = [i for i in below if self._values(i) or i <= body[-1] + 1]
         above = [i for i in range(body[0]) if i not in kept and self._may_be_data(i, table)]
-        if not table.header and body[0] and self.patterns[body[0] - 1]:
+        if table.header:
+            above += [i for i in range(table.header[-1] + 1, body[0]) if self.patterns[i]]
+        elif body[0] and self.patterns[body[0] - 1]:
             above.append(body[0] - 1)  # perhaps a header that does not match the columns
         return Layout(table.header, body, self.columns, table.repeats, sorted({*above, *left_out}))
 
@@ -134,18 +137,21 @@ class _Finder:
 
     def _sections(self) -> list[Section]:
         sections = [Section()]
+        has_values = False  # the last section
         for index, kinds in enumerate(self.patterns):
             section = sections[-1]
             if not kinds:
                 continue
             if kinds == self.typical or not self._spans(index):
                 section.body.append(index)
-            elif not any(self._values(i) for i in reversed(section.body)):
+                has_values = has_values or self._values(index) > 0
+            elif not has_values:
                 section.header, section.body = self._stack_ending_at(index), []
             elif any(self._words(index) == self._words(i) for i in section.header):
                 section.repeats.append(index)
             elif self._starts_table(index, section):
                 sections.append(Section(self._stack_ending_at(index)))
+                has_values = False
             else:
                 section.body.append(index)
         return sections
@@ -248,10 +254,16 @@ class _Finder:
 
     def _data_rows(self, body: list[int]) -> list[int]:
         """The body without its notes, means and totals."""
+        if not body:
+            return []
         labels = {i: self._label(i) for i in body if self.patterns[i].lstrip()[0] == TEXT}
         summaries = {i for i, label in labels.items() if is_summary(label)}
         if 2 * len(summaries) > len(body):  # then it is a table of such figures
             summaries = set()
+        if any(_GRADE.fullmatch(_bare(labels[i])) for i in labels if i < max(summaries, default=0)):
+            summaries = {i for i in summaries if _bare(labels[i]) != "media"}  # baixa, média, alta
+        if self.patterns[body[0]] == self.typical:
+            summaries.discard(body[0])  # it has nothing above it to sum up
         notes = set()
         for index, label in labels.items():
             beside = index - 1 in notes or index + 1 in summaries
