@@ -7,13 +7,15 @@ from headloss.analysis.text import all_blocks
 from headloss.blocks import as_text
 from headloss.cli.fit_options import FitRequest, with_fit_options
 from headloss.cli.output import JsonFlag, print_json, print_warnings
+from headloss.studies import findings
 
 
 @with_fit_options
 def command(request: FitRequest, as_json: JsonFlag = False) -> None:
     analysis = analyse(request.load(), request.options)
+    study = findings(analysis.source, analysis, request.study)
     if as_json:
-        print_json(analysis.to_json())
+        print_json(analysis.to_json() | {"study": study.to_json() or None})
     else:
-        print(as_text(all_blocks(analysis)), flush=True)
-    print_warnings(analysis.warnings)
+        print(as_text([*all_blocks(analysis), *study.blocks]), flush=True)
+    print_warnings((*analysis.warnings, *study.warnings))

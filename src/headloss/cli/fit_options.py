@@ -18,10 +18,20 @@ import typer
 from headloss.analysis import FitOptions, Source, load
 from headloss.analysis.options import MODEL_NAMES, parse_assignments
 from headloss.cli.read_options import DecimalOption, DelimiterOption, EncodingOption, SheetOption
-from headloss.errors import HeadlossError, UsageError
+from headloss.cli.study_options import (
+    CatalogueOption,
+    DiameterOption,
+    NominalOption,
+    PerPlantOption,
+    RoughnessOption,
+    option,
+    typed_length,
+    typed_nominal,
+    typed_number,
+)
 from headloss.i18n import _
-from headloss.tables import ReadOptions
-from headloss.units import parse_number
+from headloss.studies import StudyOptions
+from headloss.tables import ReadOptions, read_table
 
 
 @dataclass(frozen=True)
@@ -29,36 +39,33 @@ class FitRequest:
     paths: tuple[Path, ...]
     read: ReadOptions
     options: FitOptions
+    study: StudyOptions
 
     def load(self) -> Source:
         return load(self.paths, self.read)
 
 
-def _option(name: str, metavar: str, explanation: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=explanation, show_default=False)
-
-
 _SOURCES = typer.Argument(metavar="SOURCE...", help=_("Sessions or tables, stacked by column."))
-_X = _option("--x", "COLUMN", _("An x column, by name or position. Repeat it for several."))
-_Y = _option("--y", "COLUMN", _("The y column, by name or position."))
-_MODEL = _option("--model", "NAME", ", ".join(MODEL_NAMES) + ".")
-_DEGREE = _option("--degree", "N|auto", _("The degree of a polynomial."))
+_X = option("--x", "COLUMN", _("An x column, by name or position. Repeat it for several."))
+_Y = option("--y", "COLUMN", _("The y column, by name or position."))
+_MODEL = option("--model", "NAME", ", ".join(MODEL_NAMES) + ".")
+_DEGREE = option("--degree", "N|auto", _("The degree of a polynomial."))
 _NO_INTERCEPT = typer.Option("--no-intercept", help=_("Drop b0 from a line or a polynomial."))
-_FORMULA = _option("--formula", "TEXT", _("Your own model, such as 'b1*(1-exp(-b2*x))'."))
-_START = _option("--start", "NAME=VALUE", _("A starting value for the formula; 1 if not given."))
-_METHOD = _option("--method", "log|nonlinear", _("Least squares on ln y, or on y itself."))
-_FIX = _option("--fix", "NAME=VALUE", _("Hold a parameter, as in b1=2."))
-_SIGMA = _option("--sigma", "COLUMN", _("Weight by these standard uncertainties of y."))
-_BY = _option("--by", "COLUMN", _("Fit each group, and test whether one equation serves all."))
-_WHERE = _option("--where", "TEXT", _("Use only the rows that meet it, as in 'Re > 4000'."))
-_EXCLUDE = _option("--exclude", "ROW", _("Leave a row out; the first row of data is 1."))
-_DERIVE = _option("--derive", "TEXT", _("Compute a column, as in 'q (L/h) = V / T'."))
-_SUBTRACT = _option("--subtract", "SOURCE", _("Remove the loss of the bench's own piping."))
-_X_UNIT = _option("--x-unit", "UNIT", _("State the equation with x in this unit."))
-_Y_UNIT = _option("--y-unit", "UNIT", _("State the equation with y in this unit."))
-_AT = _option("--at", "X", _("Predict here, with both intervals. For several x: '1.5; 0.1'."))
-_ALPHA = _option("--alpha", "LEVEL", _("The significance level of F tests; 0.01 if not given."))
-_CONFIDENCE = _option("--confidence", "LEVEL", _("The level of intervals; 0.95 if not given."))
+_FORMULA = option("--formula", "TEXT", _("Your own model, such as 'b1*(1-exp(-b2*x))'."))
+_START = option("--start", "NAME=VALUE", _("A starting value for the formula; 1 if not given."))
+_METHOD = option("--method", "log|nonlinear", _("Least squares on ln y, or on y itself."))
+_FIX = option("--fix", "NAME=VALUE", _("Hold a parameter, as in b1=2."))
+_SIGMA = option("--sigma", "COLUMN", _("Weight by these standard uncertainties of y."))
+_BY = option("--by", "COLUMN", _("Fit each group, and test whether one equation serves all."))
+_WHERE = option("--where", "TEXT", _("Use only the rows that meet it, as in 'Re > 4000'."))
+_EXCLUDE = option("--exclude", "ROW", _("Leave a row out; the first row of data is 1."))
+_DERIVE = option("--derive", "TEXT", _("Compute a column, as in 'q (L/h) = V / T'."))
+_SUBTRACT = option("--subtract", "SOURCE", _("Remove the loss of the bench's own piping."))
+_X_UNIT = option("--x-unit", "UNIT", _("State the equation with x in this unit."))
+_Y_UNIT = option("--y-unit", "UNIT", _("State the equation with y in this unit."))
+_AT = option("--at", "X", _("Predict here, with both intervals. For several x: '1.5; 0.1'."))
+_ALPHA = option("--alpha", "LEVEL", _("The significance level of F tests; 0.01 if not given."))
+_CONFIDENCE = option("--confidence", "LEVEL", _("The level of intervals; 0.95 if not given."))
 
 
 def _request(
@@ -83,6 +90,11 @@ def _request(
     at: Annotated[list[str] | None, _AT] = None,
     alpha: Annotated[str, _ALPHA] = str(FitOptions.alpha),
     confidence: Annotated[str, _CONFIDENCE] = str(FitOptions.confidence),
+    catalogue: CatalogueOption = None,
+    diameter: DiameterOption = None,
+    roughness: RoughnessOption = None,
+    per_plant: PerPlantOption = 1,
+    nominal: NominalOption = None,
     sheet: SheetOption = None,
     delimiter: DelimiterOption = None,
     decimal: DecimalOption = None,
@@ -107,17 +119,18 @@ def _request(
         x_unit=tuple(x_unit or ()),
         y_unit=y_unit,
         at=tuple(at or ()),
-        alpha=_level("--alpha", alpha),
-        confidence=_level("--confidence", confidence),
+        alpha=typed_number("--alpha", alpha),
+        confidence=typed_number("--confidence", confidence),
     )
-    return FitRequest(tuple(sources), ReadOptions(sheet, delimiter, decimal, encoding), options)
-
-
-def _level(option: str, typed: str) -> float:
-    try:
-        return parse_number(typed)
-    except HeadlossError as error:
-        raise UsageError(f"{option}: {error}") from None
+    study = StudyOptions(
+        catalogue=read_table(catalogue) if catalogue else None,
+        diameter=typed_length("--diameter", diameter),
+        roughness=typed_length("--roughness", roughness),
+        per_plant=per_plant,
+        nominal=typed_nominal(nominal),
+    )
+    read = ReadOptions(sheet, delimiter, decimal, encoding)
+    return FitRequest(tuple(sources), read, options, study)
 
 
 def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,26 +1,45 @@
-"""What the terminal shows when a test or a replay ends."""
+"""What the terminal shows of a study, and when a test or a replay ends."""
 
 from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from headloss.analysis import analyse, source_of
 from headloss.analysis.text import all_blocks
 from headloss.blocks import as_text
-from headloss.cli.output import print_warnings, tell
+from headloss.cli.output import print_json, print_warnings, tell
 from headloss.errors import HeadlossError
 from headloss.i18n import _
-from headloss.sessions import Session, summary
+from headloss.studies import findings
+from headloss.studies.results import Result
+
+if TYPE_CHECKING:
+    from headloss.sessions import Session
+
+
+def print_result(result: Result, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_json())
+    else:
+        print(as_text(result.blocks), flush=True)
+    print_warnings(result.warnings)
 
 
 def print_results(session: Session) -> None:
-    """The steps and the protocol's equation. A fit that fails does not fail the test."""
+    """The steps, the equation and the study's tables. A fit that fails does not fail the test."""
+    from headloss.sessions import summary
+
     steps = summary.steps_block(session.header, session.steps, every_quantity=False)
     print(as_text([summary.about(session), steps]), flush=True)
-    if session.header.analysis.model is None:
-        return
-    try:
-        analysis = analyse(source_of(session))
-    except HeadlossError as error:
-        tell(_("No equation was fitted. {cause}", cause=error))
-        return
-    print("\n" + as_text(all_blocks(analysis)), flush=True)
-    print_warnings(w for w in analysis.warnings if w not in session.warnings)
+    source, analysis = source_of(session), None
+    if session.header.analysis.model is not None:
+        try:
+            analysis = analyse(source)
+        except HeadlossError as error:
+            tell(_("No equation was fitted. {cause}", cause=error))
+            return
+    study = findings(source, analysis)
+    if blocks := [*(all_blocks(analysis) if analysis else ()), *study.blocks]:
+        print("\n" + as_text(blocks), flush=True)
+    warnings = (*(analysis.warnings if analysis else ()), *study.warnings)
+    print_warnings(w for w in warnings if w not in session.warnings)

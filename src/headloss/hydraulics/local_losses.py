@@ -1,0 +1,24 @@
+"""The coefficients of a filter, a valve or a fitting, from its loss at one flow. All in SI."""
+
+from __future__ import annotations
+
+from headloss.hydraulics import pipes
+from headloss.units import Floats
+
+
+def loss_coefficient(drop: Floats, flow: Floats, diameter: float, density: float) -> Floats:
+    """K = 2·Δp/(ρ·V²), with V at the inlet.
+
+    >>> round(loss_coefficient(1000.0, pipes.flow(1.0, 0.05), 0.05, 1000.0), 9)
+    2.0
+    """
+    return 2 * drop / (density * (flow / pipes.flow(1.0, diameter)) ** 2)
+
+
+def flow_coefficient(drop: Floats, flow: Floats, density: float) -> Floats:
+    """Kv = Q·√((ρ/1000)/Δp), with Q in m³/h and Δp in bar: the flow of water that loses 1 bar.
+
+    >>> round(flow_coefficient(25_000.0, 5 / 3600, 1000.0), 9)
+    10.0
+    """
+    return 3600 * flow * (100 * density / drop) ** 0.5

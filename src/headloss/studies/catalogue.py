@@ -1,0 +1,130 @@
+"""The maker's catalogue curve beside the measured one, for any equation in one x."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from headloss import units
+from headloss.analysis import Analysis
+from headloss.analysis.source import in_unit
+from headloss.analysis.text import heading
+from headloss.analysis.text_statistics import percent
+from headloss.blocks import Block
+from headloss.charts import Chart, Series
+from headloss.columns import Column, Table, fold
+from headloss.errors import HeadlossError, Notice
+from headloss.fitting import Fit, Recipe, Variable, fit_points
+from headloss.fitting.agreement import finite
+from headloss.fitting.points import row_list
+from headloss.i18n import _, msg
+from headloss.studies.results import Findings, gathered, placed
+from headloss.studies.specimens import meaning, outside, points_of, specimen_fits, sweep
+from headloss.units import Floats
+
+_MOST_POINTS = 1000
+
+
+def findings(analysis: Analysis | None, table: Table) -> Findings:
+    if analysis is None or len(analysis.fit.x) != 1:
+        raise HeadlossError(_("A catalogue curve is compared with an equation in one x."))
+    variables = (analysis.fit.x[0], analysis.fit.y)
+    columns = [_column(table, variable) for variable in variables]
+    x, y = (_values(c, v, table) for c, v in zip(columns, variables, strict=True))
+    warnings = [placed(table.source, warning) for warning in table.warnings]
+    for column, variable in zip(columns, variables, strict=True):
+        if bool(column.unit) != bool(variable.unit):
+            text = msg(
+                "The catalogue's {column} is taken to be in the same unit as {name}.",
+                column=column.label,
+                name=heading(variable),
+            )
+            warnings.append(Notice("unit-assumed", text))
+    usable = np.isfinite(x) & np.isfinite(y) & (x > 0) & (y > 0)
+    if not 1 <= usable.sum() <= _MOST_POINTS:
+        raise HeadlossError(
+            _("A catalogue needs from 1 to {most} rows of positive numbers.", most=_MOST_POINTS)
+        )
+    if (lost := ~usable & ~((x == 0) & (y == 0))).any():
+        text = msg(
+            "Rows of the catalogue left out for want of two positive numbers: {rows}.",
+            rows=row_list((np.flatnonzero(lost) + 1).tolist()),
+        )
+        warnings.append(Notice("missing-values", text))
+    fits = specimen_fits(analysis)
+    found = {name: _compared(fit, x[usable], y[usable]) for name, fit in fits.items()}
+    return Findings(warnings=tuple(warnings)) + gathered("catalogue", found)
+
+
+def _column(table: Table, variable: Variable) -> Column:
+    """The catalogue's column for a variable: by name, else by meaning, else by kind of unit."""
+    numeric = [column for column in table.columns if column.is_numeric]
+    heads = ("pressure", "length")
+    kinds = heads if units.kind_of(variable.unit) in heads else (units.kind_of(variable.unit),)
+    for found in (
+        [c for c in numeric if fold(c.name) == fold(variable.name)],
+        [c for c in numeric if (meaning(Variable(c.name, c.unit)) or "") == meaning(variable)],
+        [c for c in numeric if c.unit and units.kind_of(c.unit) in kinds],
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise HeadlossError(
+        _(
+            'The catalogue {path} needs one column headed like "{name}".',
+            path=table.source,
+            name=heading(variable),
+        )
+    )
+
+
+def _values(column: Column, variable: Variable, table: Table) -> Floats:
+    return (
+        in_unit(column, variable.unit, table) if column.unit and variable.unit else column.numbers
+    )
+
+
+def _compared(fit: Fit, x: Floats, listed: Floats) -> Findings:
+    bands, beyond = fit.predict(x), outside(x, fit)
+    low, high = bands.prediction
+    difference = 100 * (bands.y / listed - 1)
+    within = [
+        bool(a <= value <= b) if np.isfinite(a + b) else None
+        for a, value, b in zip(low, listed, high, strict=True)
+    ]
+    numbers = [[finite(v) for v in row] for row in zip(x, listed, bands.y, difference, strict=True)]
+    words = {True: _("yes"), False: _("no"), None: ""}
+    rows = tuple(
+        (*row, words[inside], _("extrapolated") if far else "")
+        for row, inside, far in zip(numbers, within, beyond, strict=True)
+    )
+    band = _("{level} prediction band", level=percent(fit.recipe.confidence))
+    header = (heading(fit.x[0]), _("Catalogue"), _("Measured"), _("Difference (%)"))
+    notes = [
+        _(
+            "Values of {name}. A positive difference means that the test gave more than the "
+            "catalogue.",
+            name=heading(fit.y),
+        )
+    ]
+    grid = sweep(fit)
+    lower, upper = fit.predict(grid).prediction
+    series = [
+        Series(band, grid, lower, "wide band", upper=upper),
+        Series(_("Measured"), fit.points.x[:, 0], fit.points.y),
+        Series("", grid, fit.curve(grid), "line"),
+        Series(_("Catalogue"), x, listed, "points", 1),
+    ]
+    if np.ptp(x) > 0 and np.ptp(listed) > 0:
+        law = fit_points(points_of(x, listed, fit.x[0], fit.y), Recipe("power"))
+        notes.append(_("The catalogue as a power law: {equation}.", equation=law.formula))
+        series.append(Series("", sweep(law), law.curve(sweep(law)), "dashed", 1))
+    text = msg("Part of the catalogue lies outside the range tested, where the curve may not hold.")
+    keys = ("x", "catalogue", "measured", "difference", "within_band", "extrapolated")
+    cells = zip(numbers, within, beyond.tolist(), strict=True)
+    title = _("Against the maker's catalogue")
+    formats = (".5g", ".4g", ".4g", "+.1f")
+    return Findings(
+        (Block(title, (*header, _("In the {band}", band=band), ""), rows, tuple(notes), formats),),
+        (Chart(title, heading(fit.x[0]), heading(fit.y), tuple(series)),),
+        (Notice("extrapolation", text),) if beyond.any() else (),
+        {"points": [dict(zip(keys, (*row, *rest), strict=True)) for row, *rest in cells]},
+    )

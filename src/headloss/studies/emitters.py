@@ -1,0 +1,132 @@
+"""The flow of emitters against pressure and against temperature (Faria et al.)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from headloss.analysis import Analysis
+from headloss.analysis.text import heading, model_title
+from headloss.blocks import Block, Cell
+from headloss.charts import Chart, Series
+from headloss.errors import Notice
+from headloss.fitting import Fit, Points, Recipe, fit_points
+from headloss.fitting.agreement import finite
+from headloss.fitting.comparison import choose_degree
+from headloss.fitting.equation import terms
+from headloss.hydraulics.emitters import REGIMES, regime
+from headloss.i18n import _, msg
+from headloss.studies.results import Findings, StudyOptions, gathered
+from headloss.studies.specimens import meaning, points_of, specimen_fits, sweep
+
+_POOR_POWER_LAW = 5.0  # percent: its largest error at a level
+
+
+def _is_by(analysis: Analysis, quantity: str) -> bool:
+    fit = analysis.fit
+    return len(fit.x) == 1 and (meaning(fit.x[0]), meaning(fit.y)) == (quantity, "flow")
+
+
+def is_by_pressure(analysis: Analysis, options: StudyOptions) -> bool:
+    return _is_by(analysis, "pressure")
+
+
+def is_by_temperature(analysis: Analysis, options: StudyOptions) -> bool:
+    return _is_by(analysis, "temperature")
+
+
+def against_pressure(analysis: Analysis, options: StudyOptions) -> Findings:
+    return _each(analysis, _("Flow against pressure"), with_power_law=True)
+
+
+def against_temperature(analysis: Analysis, options: StudyOptions) -> Findings:
+    return _each(analysis, _("Flow against temperature"), with_power_law=False)
+
+
+def _each(analysis: Analysis, title: str, *, with_power_law: bool) -> Findings:
+    found = {}
+    for name, fit in specimen_fits(analysis).items():
+        everything = analysis.all_points
+        measured = everything.take(np.isin(everything.rows, fit.points.rows))
+        means = _level_means(measured)
+        polynomial = _polynomial(fit)
+        # ISO 9261 fits q = k·H^x to the mean flow at each pressure.
+        power = fit_points(means, Recipe("power")) if with_power_law else None
+        found[name] = _described(title, measured, means, polynomial, power)
+    return gathered("emitters", found)
+
+
+def _level_means(points: Points) -> Points:
+    levels = points.levels()
+    x, y = (np.bincount(levels, v) / np.bincount(levels) for v in (points.x[:, 0], points.y))
+    return points_of(x, y, points.x_variables[0], points.y_variable)
+
+
+def _polynomial(fit: Fit) -> Fit:
+    if fit.model == "polynomial":
+        return fit
+    recipe = Recipe("polynomial", alpha=fit.recipe.alpha, confidence=fit.recipe.confidence)
+    return fit_points(fit.points, replace(recipe, degree=choose_degree(fit.points, recipe)))
+
+
+def _described(
+    title: str, measured: Points, means: Points, polynomial: Fit, power: Fit | None
+) -> Findings:
+    x, y = polynomial.x[0], polynomial.y
+    (low, high), grid = polynomial.ranges[0], sweep(polynomial)
+    first, last = polynomial.curve([low, high])
+    change = finite(100 * (last / first - 1))
+    r2 = finite(1 - np.mean((means.y - polynomial.curve(means.x)) ** 2) / np.var(means.y))
+    rows: list[tuple[Cell, ...]] = [
+        (model_title(polynomial.recipe), polynomial.formula),
+        (_("R² on the means of the levels"), r2),
+        (_("Change in flow over the range (%)"), change),
+    ]
+    series = [
+        Series(_("Mean"), means.x[:, 0], means.y, "points", 1),
+        Series(model_title(polynomial.recipe), grid, polynomial.curve(grid), "line", 1),
+    ]
+    if len(means) < len(measured):
+        series.insert(0, Series(_("Each emitter"), measured.x[:, 0], measured.y))
+    warnings = [warning for warning in polynomial.warnings if warning.code == "too-few-levels"]
+    data: dict[str, Any] = {"polynomial": polynomial.to_json(), "r2_means": r2, "change": change}
+    if power:
+        k, exponent = power.parameters
+        name = regime(exponent.value)
+        rows += _power_rows(power, name)
+        series.append(Series("q = k·H^x", sweep(power), power.curve(sweep(power)), "dashed", 2))
+        data |= {"power": power.to_json(), "k": k.value, "exponent": exponent.value, "regime": name}
+        if (error := power.agreement.max_error or 0.0) > _POOR_POWER_LAW:
+            text = msg(
+                "q = k·H^x misses the mean flow of a level by {error:.1f} %. Use it only to class "
+                "the emitter, or keep to its working pressures with --where.",
+                error=error,
+            )
+            warnings.append(Notice("poor-power-law", text))
+    notes = ("; ".join([*terms(polynomial.points), polynomial.method_text]) + ".",)
+    return Findings(
+        (Block(title, (), tuple(rows), notes, ("", ".5g")),),
+        (Chart(title, heading(x), heading(y), tuple(series)),),
+        tuple(warnings),
+        data,
+    )
+
+
+def _power_rows(power: Fit, name: str) -> list[tuple[Cell, ...]]:
+    exponent = power.parameters[1]
+    stated: Cell = exponent.value
+    if exponent.ci:
+        stated = _(
+            "{value:.4g} (95 % interval: {low:.3g} to {high:.3g})",
+            value=exponent.value,
+            low=exponent.ci[0],
+            high=exponent.ci[1],
+        )
+    return [
+        (_("Power law, on the logarithms of the means"), power.formula),
+        (_("R² of the power law"), power.r2),
+        (_("Exponent x"), stated),
+        (_("Flow regime"), str(REGIMES[name][1])),
+    ]
