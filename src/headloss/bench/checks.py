@@ -204,6 +204,24 @@ def _beyond_calibration(bench: Bench, step: Step) -> list[Notice]:
     return found
 
 
+def moved_during_readings(setup: Setup, step: Step, last: Sample | None) -> list[Notice]:
+    """Readings by hand are paired with the mean taken before them, so the flow must have stayed."""
+    name = setup.protocol.control or ""
+    if not (step.typed and last and name in last.values):
+        return []
+    if math.isclose(
+        last.values[name], step.values[name].mean, rel_tol=setup.protocol.steps.tolerance
+    ):
+        return []
+    text = msg(
+        "Step {number}: {name} had moved by the time the readings were typed. Repeat the step if "
+        "it moved before they were read.",
+        number=step.number,
+        name=name,
+    )
+    return [Notice("moved-during-readings", text)]
+
+
 def after_step(setup: Setup, step: Step) -> list[Notice]:
     found = []
     loss: Value | None = step.values.get("Hf") or step.values.get("J")

@@ -18,7 +18,7 @@ from headloss.i18n import Message, msg
 from headloss.sessions.records import ZERO_STEP, Phase, PlannedStep, Sample
 
 _TRIM_EVERY = 20  # seconds between the simulated operator's corrections
-_PRECISION_EVERY = 5  # samples between looks at the uncertainty
+_PRECISION_EVERY = 2  # samples between looks at the uncertainty
 _UNATTENDED_PATIENCE = 10  # with nobody there, a question stands for this many fault_patience
 _LEAST_LINE_PRESSURE = 20.0  # kPa
 
@@ -101,6 +101,11 @@ class Procedure:
 
     def _start_pump(self, speed: float = 0.0) -> None:
         assert self._pump
+        station = self._station
+        while (second := station.next_second()).flags:  # it must never start blind
+            station.store(second, Phase.FAULT)
+            self._mind_fault(second)
+        station.store(second, Phase.WAITING)
         self._confirm(
             "pump", msg("The pump is about to start. Is the bench ready and everyone clear of it?")
         )
@@ -187,7 +192,8 @@ class Procedure:
             finished = replace(finished, values=values)
         station.record(finished)
         self._last_setpoint = step.setpoint
-        for notice in checks.after_step(self._setup, finished):
+        moved = checks.moved_during_readings(self._setup, finished, station.last)
+        for notice in (*checks.after_step(self._setup, finished), *moved):
             station.remark("warning", notice.code, notice.text)
 
     def _gate(self, step: PlannedStep, watched: str | None) -> Gate:
@@ -239,8 +245,7 @@ class Procedure:
                     raise self._pump.unreachable(gate.target or 0.0, value)
                 self._ask_about_target(gate, watched)
                 unsettled = 0
-            if station.faulty_for >= self._protocol.limits.fault_patience and not station.paused:
-                self._ask_about_fault(second)
+            self._mind_fault(second)
         return taken
 
     def _judge(self, gate: Gate, second: health.Judged, watched: str | None, value: float) -> Phase:
@@ -283,7 +288,9 @@ class Procedure:
         )
         return all(v.u95 <= (1 + rules.margin) * v.u95_if_longer(needed / n) for v in values)
 
-    def _ask_about_fault(self, second: health.Judged) -> None:
+    def _mind_fault(self, second: health.Judged) -> None:
+        if self._station.faulty_for < self._protocol.limits.fault_patience or self._station.paused:
+            return
         text = msg(
             "Paused: the fault has lasted {seconds} s. {fault} Go on once it is mended.",
             seconds=self._station.faulty_for,

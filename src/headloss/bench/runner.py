@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import queue
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -15,13 +16,13 @@ from headloss.bench.pump_control import PumpControl, SafetyStop
 from headloss.bench.rig import build_rig, opened
 from headloss.bench.setup import Setup
 from headloss.bench.station import Interruption, Station
-from headloss.errors import HeadlossError
+from headloss.errors import HeadlossError, UsageError
 from headloss.i18n import Message, _, msg
 from headloss.instruments.pacer import Pacer
 from headloss.sessions import Session, open_session
 from headloss.sessions.lock import already_recording
 from headloss.sessions.records import STATUS_NAMES, Ended, Record, Remark, Status
-from headloss.sessions.writer import SessionWriter, WriteError, check_new_path
+from headloss.sessions.writer import SessionWriter, WriteError, check_new_path, now
 
 
 class Runner:
@@ -51,15 +52,32 @@ class Runner:
 
     @classmethod
     def resuming(
-        cls, path: Path, *, speed: float = 1.0, unattended: bool = False, training: bool = False
+        cls,
+        path: Path,
+        *,
+        speed: float = 1.0,
+        unattended: bool = False,
+        training: bool = False,
+        ports: Mapping[str, object] | None = None,
     ) -> Runner:
-        """A runner for the unfinished steps of a session, in their original order."""
+        """A runner for the unfinished steps of a session, in their original order.
+
+        `ports` overrides where devices are, which can change when the computer restarts.
+        """
+        for key in ports or {}:
+            if not re.fullmatch(r"(devices\.[^.]+|pump)\.(port|device)", key):
+                raise UsageError(
+                    _(
+                        "{key} cannot change during a test: only a device's port or name can.",
+                        key=key,
+                    )
+                )
         session = open_session(path)
         if session.status == Status.COMPLETE:
             raise HeadlossError(_("{path} is complete: there is nothing to resume.", path=path))
         if session.status == Status.RUNNING:
             raise already_recording(path)
-        setup = Setup.of_session(session)
+        setup = Setup.of_session(session, bench_settings=ports)
         return cls(
             setup, path, speed=speed, unattended=unattended, training=training, resumed=session
         )
@@ -77,7 +95,7 @@ class Runner:
             # The instruments come first, so that a test that cannot start leaves no file.
             rig = stack.enter_context(opened(build_rig(setup, self.pacer, start)))
             writer = stack.enter_context(
-                SessionWriter(self.path, durable=durable, expected_samples=start)
+                SessionWriter.reopen(resumed, durable=durable)
                 if resumed
                 else SessionWriter.create(self.path, header, setup.documents, durable=durable)
             )
@@ -130,9 +148,10 @@ class Runner:
     def _open_log(self, station: Station) -> None:
         if self.resumed:
             text = msg(
-                "Resumed after a gap: the test was {status}, with its last record at {last}.",
+                "Resumed after a gap from {last} to {now}. The test was {status}.",
                 status=STATUS_NAMES[self.resumed.status],
-                last=self.resumed.last_written,
+                last=self.resumed.last_written[:19].replace("T", " "),
+                now=now()[:19].replace("T", " "),
             )
             station.remark("note", "resumed", text)
         for notice in self.warnings:

@@ -43,13 +43,19 @@ class Setup:
     seed: int
 
     @classmethod
-    def of_session(cls, session: Session, corrected: Iterable[Calibration] = ()) -> Setup:
+    def of_session(
+        cls,
+        session: Session,
+        corrected: Iterable[Calibration] = (),
+        bench_settings: Mapping[str, object] | None = None,
+    ) -> Setup:
         """The setup that a session holds a copy of, with any `corrected` calibrations in place."""
         stored = {document.kind: document for document in session.documents}
         own = [
             parse_calibration(d.name, d.text) for d in session.documents if d.kind == "calibration"
         ]
-        bench = parse_bench(stored["bench"].name, stored["bench"].text)
+        name, text = stored["bench"].name, stored["bench"].text
+        bench = parse_bench(name, toml_files.with_settings(text, bench_settings or {}, name))
         protocol = stored["protocol"]
         return cls(
             parse_protocol(protocol.name, protocol.text),

@@ -57,6 +57,7 @@ class Station:
     paused: bool = False
     accepting: bool = False  # the operator has asked to start averaging as things are
     faulty_for: int = 0
+    last: Sample | None = None
     _answer: Action | Readings | None = None
     _question: Question | None = None
     _broken: set[int] = field(default_factory=set)
@@ -114,7 +115,7 @@ class Station:
         values = values or self.derivation.values(second.raw, second.flags)
         sample = Sample(self.time, phase, self.step, self.count, second.raw, values, second.flags)
         self.record(sample)
-        self.time += 1
+        self.time, self.last = self.time + 1, sample
         return sample
 
     def _announce(self, second: health.Judged) -> None:

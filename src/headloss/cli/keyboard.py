@@ -20,11 +20,11 @@ _KEYS = {
     "g": Action.GO_ON,
     "a": Action.ACCEPT,
     "r": Action.REPEAT,
-    "s": Action.SKIP,
+    "k": Action.SKIP,  # not "s", which is yes in Portuguese
     "q": Action.STOP,
 }
 HELP = msg(
-    "Type a letter and Enter: p pause, g go on, a accept the flow as it is, r repeat, s skip, "
+    "Type a letter and Enter: p pause, g go on, a accept the flow as it is, r repeat, k skip, "
     "q stop, n TEXT note."
 )
 
@@ -99,9 +99,9 @@ class Keyboard:
                 self._runner.send(Action.STOP)
             if not isinstance(line, str):
                 raise _Left
-            if not self._obey(line):
+            if line.strip().lower() == "g" or not self._obey(line):
                 return line.strip()
-            if line.strip().lower() in ("r", "s", "q"):
+            if line.strip().lower() in ("r", "k", "q"):
                 raise _Left
 
     def _answer(self, question: Question) -> None:
@@ -110,7 +110,7 @@ class Keyboard:
         elif self._typing or not self._unattended:
             # A stray word must never start a pump, so only these count as a yes.
             prompt = _("{question} Enter goes on; q stops.", question=question.text)
-            while self._line(prompt).lower() not in ("", "y", "yes", "sim"):
+            while self._line(prompt).lower() not in ("", "g", "y", "yes", "s", "sim"):
                 tell(HELP)
             self._runner.send(Action.GO_ON)
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from headloss.bench.runner import Runner
+from headloss.bench.toml_files import parse_setting
 from headloss.cli.bench_options import SpeedOption, YesFlag, parse_speed
 from headloss.cli.output import JsonFlag
 from headloss.cli.run import conduct
@@ -16,9 +17,18 @@ from headloss.i18n import _
 
 def command(
     session: Annotated[Path, typer.Argument(help=_("An interrupted or aborted session."))],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help=_("Say where a device now is, such as devices.meter.port=COM7."),
+        ),
+    ] = None,
     yes: YesFlag = False,
     speed: SpeedOption = "1",
     as_json: JsonFlag = False,
 ) -> None:
-    runner = Runner.resuming(session, speed=parse_speed(speed), unattended=yes)
+    ports = dict(map(parse_setting, settings or []))
+    runner = Runner.resuming(session, speed=parse_speed(speed), unattended=yes, ports=ports)
     conduct(runner, unattended=yes, as_json=as_json)

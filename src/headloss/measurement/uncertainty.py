@@ -103,7 +103,9 @@ def average(samples: Floats, *, correlated: bool = True) -> Average:
         m = int(np.argmax(r <= 0))  # the correlations add up to −1/2, so one is negative
         independent = 1 + (n - 2 * m - 1 + m * (m + 1) / n) / (1 + 2 * float(r[:m].sum()))
         independent = min(max(independent, 2.0), n)
-        dof = max(min(n / (2 * m + 1), independent) - 1, 1.0)
+        # Each lag summed costs degrees of freedom. The floor keeps a chance run of small
+        # positive correlations from blowing the interval up.
+        dof = max(min(n / (2 * m + 1), independent) - 1, (independent - 1) / 3, 1.0)
     u = math.sqrt(squares / (n * (independent - 1)))
     return Average(mean, math.sqrt(squares / (n - 1)), u, dof)
 
@@ -189,6 +191,5 @@ class Value:
         """The expanded uncertainty to expect from `factor` times as many samples."""
         if not self.u_a or not self.dof_a:
             return self.u95
-        dof = (self.dof_a + 1) * factor - 1
-        u_a = self.u_a / math.sqrt(factor)
-        return expanded(replace(self, u_a=u_a, dof_a=dof).terms)
+        longer = replace(self, u_a=self.u_a / math.sqrt(factor), dof_a=self.dof_a * factor)
+        return expanded(longer.terms)

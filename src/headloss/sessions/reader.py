@@ -42,7 +42,7 @@ class Session:
     status: Status
     header: Header = field(repr=False)
     sample_count: int
-    last_written: str = field(repr=False)  # the wall clock at its last record
+    last_written: str = field(repr=False)  # by the wall clock, to half a minute
     documents: tuple[Document, ...] = field(repr=False)
     history: tuple[Zero | Step | Remark, ...] = field(repr=False)  # in the order they happened
     exclusions: Mapping[int, str] = field(repr=False)  # step number: why it is left out of fits
@@ -192,9 +192,9 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     with reading(path) as database:
         stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
         count = samples.stored_count(database)
-        rows = database.execute("SELECT id, kind, clock, json, crc FROM records").fetchall()
+        rows = database.execute("SELECT id, kind, json, crc FROM records").fetchall()
         records, exclusions = [], {}
-        for position, (number, kind, _clock, text, crc) in enumerate(rows, 1):
+        for position, (number, kind, text, crc) in enumerate(rows, 1):
             if number != position or schema.crc(kind + text) != crc:
                 raise ValueError("wrong checksum")
             data = json.loads(text)
@@ -208,9 +208,9 @@ def open_session(path: str | os.PathLike[str]) -> Session:
         session = Session(
             path,
             status,
-            schema.decode_header(json.loads(rows[0][3])),
+            schema.decode_header(json.loads(rows[0][2])),
             count,
-            rows[-1][2] if stored_status == Status.RUNNING else updated,
+            updated,
             tuple(record for record in records if isinstance(record, Document)),
             tuple(record for record in records if not isinstance(record, Document)),
             MappingProxyType({n: reason for n, reason in exclusions.items() if reason is not None}),

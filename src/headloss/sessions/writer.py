@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import sqlite3
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -18,10 +19,11 @@ from headloss.i18n import _, msg
 from headloss.sessions import samples, schema
 from headloss.sessions.database import check, connect, reading
 from headloss.sessions.lock import WriterLock, already_recording
-from headloss.sessions.reader import open_session
+from headloss.sessions.reader import Session, open_session
 from headloss.sessions.records import Document, Ended, Header, Record, Remark, Sample, Status
 
 _PACK_SECONDS = 600
+_STAMP_SECONDS = 30  # how closely the wall-clock time of a crash is known
 
 
 class WriteError(HeadlossError):
@@ -46,6 +48,18 @@ def _writing(path: Path) -> Iterator[None]:
                 cause=error,
             )
         ) from error
+
+
+@contextmanager
+def _locking(path: Path) -> Iterator[WriterLock]:
+    """Take the writer's lock, and give it back only if the block fails."""
+    with _writing(path):
+        lock = WriterLock(path)
+        try:
+            yield lock
+        except BaseException:
+            lock.release()
+            raise
 
 
 def _add(database: sqlite3.Connection, kind: str, record: object) -> None:
@@ -74,26 +88,14 @@ class SessionWriter:
     it, as for a sped-up simulation, every record still survives the death of the process.
     """
 
-    def __init__(self, path: Path, *, durable: bool = True, expected_samples: int = 0) -> None:
-        """Reopen a session to go on recording, if nobody else has added to it since it was read."""
-        self.path = path
-        with reading(path) as database:
-            check(database, path, thorough=True)
-        with _writing(path):
-            self._lock = WriterLock(path)
-            try:
-                self._database = connect(path, "rw")
-                if samples.stored_count(self._database) != expected_samples:
-                    self._database.close()
-                    raise already_recording(path)
-                self._database.execute("PRAGMA journal_mode = WAL")  # readers never block us
-                self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
-                # Keep the main file nearly current, in case it alone is copied after a crash.
-                self._database.execute(f"PRAGMA wal_autocheckpoint = {20 if durable else 400}")
-                self._set_status(Status.RUNNING)
-            except BaseException:
-                self._lock.release()
-                raise
+    def __init__(self, path: Path, lock: WriterLock, *, durable: bool) -> None:
+        self.path, self._lock = path, lock
+        self._database = connect(path, "rw")
+        self._database.execute("PRAGMA journal_mode = WAL")  # so that readers never block us
+        self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+        # Keep the main file nearly current, in case it alone is copied after a crash.
+        self._database.execute(f"PRAGMA wal_autocheckpoint = {20 if durable else 400}")
+        self._set_status(Status.RUNNING)
 
     @classmethod
     def create(
@@ -101,16 +103,22 @@ class SessionWriter:
     ) -> Self:
         """Start a session. It appears under its name only once it is a valid one."""
         check_new_path(path)
-        with _writing(path):
-            lock = WriterLock(path)  # of two tests started under one name, only one gets in
-            try:
-                with files.writing(path) as scratch:
-                    _lay_out(scratch, header, documents)
-                    # A deleted session's journal would be replayed into this one.
-                    Path(f"{path}-wal").unlink(missing_ok=True)
-            finally:
-                lock.release()
-        return cls(path, durable=durable)
+        with _locking(path) as lock:
+            with files.writing(path) as scratch:
+                _lay_out(scratch, header, documents)
+                # A deleted session's journal would be replayed into this one.
+                Path(f"{path}-wal").unlink(missing_ok=True)
+            return cls(path, lock, durable=durable)
+
+    @classmethod
+    def reopen(cls, session: Session, *, durable: bool = True) -> Self:
+        """Go on recording a session, if nobody has done so since it was read."""
+        with _locking(session.path) as lock:
+            with reading(session.path) as database:
+                check(database, session.path, thorough=True)
+                if samples.stored_count(database) != session.sample_count:
+                    raise already_recording(session.path)
+            return cls(session.path, lock, durable=durable)
 
     def write(self, record: Record) -> None:
         with _writing(self.path):
@@ -127,6 +135,8 @@ class SessionWriter:
         numbers = (*sample.raw.values(), *sample.values.values())
         places = ", ".join("?" * (len(row) + len(numbers)))
         self._database.execute(f"INSERT INTO samples VALUES ({places})", row + numbers)
+        if sample.time % _STAMP_SECONDS == 0:
+            self._set_status(Status.RUNNING)
         if (sample.time + 1) % _PACK_SECONDS == 0:
             samples.pack(self._database)
 
@@ -137,8 +147,11 @@ class SessionWriter:
         """Leave one file that opens anywhere. If that fails, the next reader finishes the job."""
         with suppress(sqlite3.Error):
             samples.pack(self._database)
-        with suppress(sqlite3.Error):
-            self._database.execute("PRAGMA journal_mode = DELETE")
+        for _attempt in range(20):  # a reader that happens to be in the file prevents it
+            with suppress(sqlite3.Error):
+                self._database.execute("PRAGMA journal_mode = DELETE")
+                break
+            time.sleep(0.05)
         self._database.close()
         self._lock.release()
 
@@ -182,13 +195,9 @@ def write_whole(
 def _annotate(path: Path, kind: str, record: object) -> None:
     with reading(path) as database:
         check(database, path, thorough=True)
-    with _writing(path):
-        lock = WriterLock(path)
-        try:
-            with closing(connect(path, "rw")) as database:
-                _add(database, kind, record)
-        finally:
-            lock.release()
+    with _locking(path) as lock, closing(connect(path, "rw")) as database:
+        _add(database, kind, record)
+    lock.release()
 
 
 def set_exclusion(path: Path, step: int, reason: str | None) -> None:

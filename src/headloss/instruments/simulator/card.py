@@ -47,7 +47,7 @@ class SimulatedCard:
         self._rate = max(round(rate), 1)
         self._tenth = np.arange(self._rate) * STEPS_A_SECOND // self._rate
         self._limits = np.array([wire.limit for wire in wires]).reshape(-1, 1)
-        self._last = np.zeros(len(wires))
+        self._last: Floats | None = None
 
     def open(self) -> None:
         pass
@@ -82,7 +82,7 @@ class SimulatedCard:
         step = 2 * limits / _CODES
         values = np.clip(np.round(values / step) * step, -limits, limits - step)
         for row in self._rows(faults, "stuck", usual=-1):
-            values[row] = self._last[row]
+            values[row] = values[row, 0] if self._last is None else self._last[row]
         self._last = values[:, -1].copy()
         return np.asarray(values)
 

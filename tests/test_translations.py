@@ -1,0 +1,64 @@
+"""Every message has its Portuguese, with the same blanks to fill."""
+
+import ast
+import runpy
+import string
+from pathlib import Path
+
+import pytest
+
+TOOL = runpy.run_path(str(Path(__file__).parents[1] / "tools/catalogues.py"))
+
+
+def blanks(template):
+    return sorted(
+        (name, spec) for _text, name, spec, _how in string.Formatter().parse(template) if name
+    )
+
+
+@pytest.mark.parametrize("package", TOOL["packages"]())
+def test_the_catalogue_holds_just_the_packages_messages(package):
+    translations = TOOL["translations"](package)
+    assert set(TOOL["messages"](package)) == translations.keys(), "run tools/catalogues.py"
+    for english, portuguese in translations.items():
+        assert blanks(portuguese) == blanks(english), english
+
+
+def test_a_message_has_one_translation_everywhere():
+    merged = TOOL["known"]()
+    differing = {
+        english: (words, merged[english])
+        for package in TOOL["packages"]()
+        for english, words in TOOL["translations"](package).items()
+        if words != merged[english]
+    }
+    assert differing == {}
+
+
+def test_messages_are_literals_with_all_their_values():
+    """A message built at run time would escape the catalogues."""
+    for path in TOOL["SOURCE"].rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text("utf-8"))):
+            is_message = isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("_", "msg")
+            if is_message and path.name != "i18n.py":
+                place, given = f"{path.name}:{call.lineno}", {word.arg for word in call.keywords}
+                assert isinstance(call.args[0], ast.Constant), place
+                assert (
+                    None in given or {name for name, _spec in blanks(call.args[0].value)} <= given
+                ), place
+
+
+def test_portuguese_changes_text_and_never_json(cli):
+    example = Path(__file__).parents[1] / "sessions/example-simulated.headloss"
+    for command in ("show", "fit"):
+        assert (
+            cli(command, example, "--json", "--lang", "pt-BR").out
+            == cli(command, example, "--json").out
+        )
+    text = cli("fit", example, "--lang", "pt-BR").out
+    assert "SIMULADOS" in text and "exp(0,05" in text
+
+
+def test_the_systems_language_is_the_default(cli, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "pt_BR.UTF-8")
+    assert cli("show", "nada.headloss").err.startswith("Erro:")
