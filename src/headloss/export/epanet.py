@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -25,7 +26,6 @@ from headloss.units import Floats
 _HEADS = ("pressure", "length")
 _CHORD_ERROR = 1e-3  # how far the curve's straight pieces may stray from the equation
 _LEAST_EXPONENT = 0.02  # under it the engine does not converge
-_PIPE = "0.1  1000  140"  # metres, millimetres and Hazen-Williams C: too short and wide to lose
 # With EPANET's own limits, flows of a few litres an hour come out wrong with no warning.
 _OPTIONS = ["UNITS CMH", "HEADLOSS H-W", "TRIALS 1000", "ACCURACY 0.00001", "FLOWCHANGE 0.000001"]
 _ORDER = "TITLE JUNCTIONS RESERVOIRS PIPES VALVES EMITTERS CURVES OPTIONS COORDINATES"
@@ -34,19 +34,20 @@ Sections = dict[str, list[str]]
 
 
 def write_epanet(path: Path, subject: Subject) -> None:
-    analysis = subject.equation
+    analysis, specimen = subject.equation(), specimens(subject.source)
     sections: Sections = {name: [] for name in _ORDER.split()}
     sections["TITLE"] = [made_by(), *[simulated_notice()] * analysis.simulated]
     sections["OPTIONS"] += _OPTIONS
     kinds = [units.kind_of(variable.unit) for variable in (analysis.fit.y, *analysis.fit.x)]
     if len(kinds) == 2 and kinds[0] in _HEADS and kinds[1] == "flow":
-        _add_valves(sections, analysis)
+        _add_valves(sections, analysis, specimen)
     elif len(kinds) == 2 and kinds[0] == "flow" and kinds[1] in _HEADS:
-        _add_emitters(sections, _as_power(subject))
+        _add_emitters(sections, _as_power(subject), specimen)
     else:
         raise _no_place(analysis.fit)
-    if specimen := specimens(analysis.source):
+    if specimen:
         sections["TITLE"] += _comments([_("Specimen: {name}", name=specimen)])
+    sections["TITLE"] += _comments(warning_lines(subject.warnings))
     parts = ["\n".join([f"[{name}]", *lines]) for name, lines in sections.items() if lines]
     path.write_text("\n\n".join([*parts, "[END]\n"]), encoding="utf-8")
 
@@ -76,12 +77,12 @@ def _comments(lines: Iterable[str]) -> list[str]:
 
 
 def _about(name: str, analysis: Analysis) -> list[str]:
-    return _comments([name, analysis.fit.formula, *statement(analysis), *warning_lines(analysis)])
+    return _comments([name, analysis.fit.formula, *statement(analysis)])
 
 
-def _items(analysis: Analysis, default: str) -> list[tuple[str, str, Analysis]]:
+def _items(analysis: Analysis, specimen: str, default: str) -> list[tuple[str, str, Analysis]]:
     """Each group, or the one equation, with an ID that EPANET takes and its name."""
-    named = dict(analysis.groups) or {specimens(analysis.source): analysis}
+    named = dict(analysis.groups) or {specimen: analysis}
     plain = (
         unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in named
     )
@@ -97,24 +98,27 @@ def _in_epanet_units(variable: Variable) -> float:
     return units.convert(1.0, variable.unit or "", target)
 
 
-def _add_branch(sections: Sections, word: str, row: int, head: float, demand: float) -> None:
-    """A reservoir, and a pipe from it to a junction."""
+def _diameter(flow: float, velocity: float) -> int:
+    """In millimetres, for a flow in m³/h at a velocity in m/s."""
+    return math.ceil(1000 * math.sqrt(4 * flow / 3600 / (math.pi * velocity)))
+
+
+def _add_ends(sections: Sections, word: str, row: int, head: float, demand: float) -> str:
+    """A reservoir and a junction. Gives their IDs, for the link between them."""
     sections["RESERVOIRS"].append(f"{word}-source  {head:.6g}")
-    sections["JUNCTIONS"].append(f"{word}-in  0  {demand:.6g}")
-    sections["PIPES"].append(f"{word}-pipe  {word}-source  {word}-in  {_PIPE}")
-    sections["COORDINATES"] += [f"{word}-source  0  {-50 * row}", f"{word}-in  100  {-50 * row}"]
+    sections["JUNCTIONS"].append(f"{word}-out  0  {demand:.6g}")
+    sections["COORDINATES"] += [f"{word}-source  0  {-50 * row}", f"{word}-out  100  {-50 * row}"]
+    return f"{word}-source  {word}-out"
 
 
-def _add_valves(sections: Sections, analysis: Analysis) -> None:
+def _add_valves(sections: Sections, analysis: Analysis, specimen: str) -> None:
     sections["VALVES"] += _comments(
         [_("To use it in your own network, copy this valve and its curve. Units must be CMH.")]
     )
-    for row, (word, name, part) in enumerate(_items(analysis, "Filter")):
+    for row, (word, name, part) in enumerate(_items(analysis, specimen, "Filter")):
         flows, losses = _curve(part.fit, name)
-        _add_branch(sections, word, row, head=np.ceil(losses[-1]) + 20, demand=0)
-        sections["JUNCTIONS"].append(f"{word}-out  0  {(flows[0] + flows[-1]) / 2:.6g}")
-        sections["COORDINATES"].append(f"{word}-out  200  {-50 * row}")
-        sections["VALVES"].append(f"{word}  {word}-in  {word}-out  100  GPV  {word}  0")
+        ends = _add_ends(sections, word, row, np.ceil(losses[-1]) + 20, (flows[0] + flows[-1]) / 2)
+        sections["VALVES"].append(f"{word}  {ends}  {_diameter(flows[-1], 1.5)}  GPV  {word}  0")
         assumed = _(
             "The points are flow in m3/h and loss in metres. Below the measured range, under "
             "{flow:.4g} m3/h, the loss is assumed to fall in a straight line to zero. Above it, "
@@ -160,23 +164,17 @@ def _curve(fit: Fit, name: str) -> tuple[Floats, Floats]:
 
 def _as_power(subject: Subject) -> Analysis:
     """EPANET's emitters follow a power law, with one exponent for the whole network."""
-    analysis, options = subject.equation, subject.options
+    analysis, options = subject.equation(), subject.options
     if analysis.model != "power":
         if options.model not in (None, "auto") or options.formula or options.degree:
             raise HeadlossError(_("EPANET's emitters follow q = k·H^x only. Use --model power."))
         options = replace(options, model="power")
-        analysis = analyse(subject.source, options)
+        own, analysis = analysis.fit, analyse(subject.source, options)
+        ratios = analysis.fit.fitted / own.curve(analysis.fit.points.x)
         text = msg(
             "EPANET's emitters follow q = k·H^x only, so the file holds a power fit, which is up "
             "to {gap:.2g} % from the equation that the other formats hold.",
-            gap=100
-            * float(
-                np.max(
-                    np.abs(
-                        analysis.fit.fitted / subject.equation.fit.curve(analysis.fit.points.x) - 1
-                    )
-                )
-            ),
+            gap=100 * float(np.abs(ratios - 1).max()),
         )
         subject.warn([Notice("power-for-epanet", text)])
     if len(analysis.groups) > 1 and "b1" not in options.fix:
@@ -187,7 +185,7 @@ def _as_power(subject: Subject) -> Analysis:
     return analysis
 
 
-def _add_emitters(sections: Sections, analysis: Analysis) -> None:
+def _add_emitters(sections: Sections, analysis: Analysis, specimen: str) -> None:
     fit = analysis.fit
     exponent = fit.coefficients["b1"]
     to_metres, to_flow = _in_epanet_units(fit.x[0]), _in_epanet_units(fit.y)
@@ -209,8 +207,11 @@ def _add_emitters(sections: Sections, analysis: Analysis) -> None:
         "down to no flow at no pressure."
     )
     sections["EMITTERS"] += _comments([advice])
-    for row, (word, name, part) in enumerate(_items(analysis, "Emitter")):
-        _add_branch(sections, word, row, head=sum(part.fit.ranges[0]) / 2 * to_metres, demand=0)
+    for row, (word, name, part) in enumerate(_items(analysis, specimen, "Emitter")):
+        ends = _add_ends(sections, word, row, sum(part.fit.ranges[0]) / 2 * to_metres, demand=0)
+        # Slow and short, to lose nothing. In a wider pipe, rounding keeps EPANET from converging.
+        diameter = _diameter(part.fit.fitted.max() * to_flow, velocity=0.3)
+        sections["PIPES"].append(f"{word}-pipe  {ends}  0.01  {diameter}  140")
         coefficient = part.coefficients["b0"] * to_flow / to_metres**exponent
         sections["EMITTERS"] += _about(name if analysis.groups else "", part)
-        sections["EMITTERS"].append(f"{word}-in  {coefficient:.9g}")
+        sections["EMITTERS"].append(f"{word}-out  {coefficient:.9g}")

@@ -15,9 +15,10 @@ import numpy as np
 
 from headloss.blocks import one_line
 from headloss.charts import Chart, Series
-from headloss.export.statement import made_by, simulated_notice
+from headloss.errors import HeadlossError
+from headloss.export.statement import equations, made_by, simulated_notice
 from headloss.export.subject import Subject
-from headloss.i18n import number
+from headloss.i18n import _, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +30,7 @@ _MARKERS = "os^Dv<>ph"
 _DASHES = ("-", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
 _DENSE = 1500  # more points than this are drawn as dots, in an image even within an SVG
 _LONGEST_LABEL = 60
+_MOST_EQUATIONS = 6  # above a figure
 _WIDTH = 6.3  # inches: 16 cm, a journal's full width
 _STYLE = {
     "font.family": "DejaVu Sans",
@@ -56,9 +58,18 @@ def drawing() -> Iterator[None]:
 
 
 def write_figure(path: Path, subject: Subject) -> None:
-    """A journal sets the caption itself, so the figure has no title."""
-    notes = subject.caption + [simulated_notice()] * subject.simulated
-    path.write_bytes(figure_bytes(subject.charts[0], path.suffix.lower()[1:], notes=notes))
+    """A journal sets the caption itself, so the figure has its equation and no title."""
+    results = subject.results()
+    if not results.charts:
+        causes = (warning.message for warning in subject.warnings)
+        raise HeadlossError(" ".join([_("There is nothing to draw."), *causes]))
+    named = equations(results.analysis)
+    named = named[:-1] or named  # the pooled equation of groups is not drawn
+    stated = [f"{name}: " * bool(name) + part.equation for name, part in named]
+    marks = [simulated_notice()] * results.simulated
+    shown = stated if len(stated) <= _MOST_EQUATIONS else []
+    kind = path.suffix.lower()[1:]
+    path.write_bytes(figure_bytes(results.charts[0], kind, notes=[*shown, *marks]))
 
 
 def figure_bytes(
@@ -74,7 +85,8 @@ def figure_bytes(
         _label_axes(axes, chart)
         _add_legend(figure, [(handle, label) for handle, label in handles if label])
         if notes:
-            lines = [row for note in dict.fromkeys(notes) for row in textwrap.wrap(note, 100)]
+            notes = [shortened(note, 600) for note in notes]
+            lines = [row for note in notes for row in textwrap.wrap(note, 100)]
             axes.set_title("\n".join(lines), loc="left", fontsize=7.5, color="#333333")
             figure.set_figheight(figure.get_figheight() + 0.13 * len(lines))
         about = {"Title": one_line(chart.title), "Description": " ".join([*notes, made_by()])}

@@ -18,6 +18,7 @@ from headloss.export.python import write_python
 from headloss.export.subject import Subject
 from headloss.export.text import write_json, write_text
 from headloss.i18n import Message, _, msg
+from headloss.studies import StudyOptions
 
 TABLES = ("steps", "samples")
 
@@ -55,7 +56,7 @@ FORMATS = {
     ".csv": Format(msg("Data, as CSV"), write_csv, takes_samples=True),
     ".tdms": Format(msg("Data, for LabVIEW"), write_tdms, takes_samples=True),
 }
-_FIT = FitOptions()
+_FIT, _STUDY = FitOptions(), StudyOptions()
 
 
 def export(
@@ -65,7 +66,7 @@ def export(
     *,
     table: str | None = None,
     force: bool = False,
-    study_options: None = None,
+    study_options: StudyOptions = _STUDY,
 ) -> tuple[Notice, ...]:
     """Write the format that the extension names, whole or not at all, and return the warnings.
 
@@ -74,7 +75,7 @@ def export(
     path = Path(path)
     chosen = _format_of(path, table)
     _refuse_source(path, source, options)
-    subject = Subject(source, options, samples=table == "samples")
+    subject = Subject(source, options, study_options, samples=table == "samples")
     with files.writing(path, force=force) as scratch:
         chosen.write(scratch, subject)
     return subject.warnings

@@ -75,14 +75,15 @@ def equation_source(analysis: Analysis) -> str:
 
 
 def write_latex(path: Path, subject: Subject) -> None:
+    results = subject.results()
     parts = [f"% {made_by()}\n{_PREAMBLE}"]
     if specimen := specimens(subject.source):
         parts.append(rf"\section*{{{escape(specimen)}}}")
-    if subject.simulated:
+    if results.simulated:
         parts.append(rf"\textbf{{{escape(simulated_notice())}}}")
-    for name, part in equations(subject.analysis) if subject.analysis else ():
+    for name, part in equations(results.analysis):
         parts.append(f"{_heading(name or _('Equation'))}\n{equation_source(part)}")
-    parts += map(_block, [*subject.details, *warnings_blocks(subject)])
+    parts += map(_block, [*results.statistics, *results.study.blocks, *warnings_blocks(subject)])
     path.write_text("\n\n".join([*parts, "\\end{document}\n"]), encoding="utf-8")
 
 

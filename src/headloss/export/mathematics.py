@@ -20,7 +20,14 @@ GREEK = dict(
         strict=True,
     )
 )
-_CUSTOMARY = {"Hf": "H_{f}", "hf": "h_{f}", "nu": r"\nu", "rho": r"\rho", "mu": r"\mu"}
+_CUSTOMARY = {
+    "Hf": "H_{f}",
+    "hf": "h_{f}",
+    "hfe": "h_{fe}",
+    "nu": r"\nu",
+    "rho": r"\rho",
+    "mu": r"\mu",
+}
 _SYMBOL = re.compile(rf"([A-Za-z{''.join(GREEK)}]{{1,3}})(?:_?([0-9]+)|_([A-Za-z0-9]{{1,9}}))?")
 _FUNCTIONS = {"log": r"\ln", "log10": r"\log_{10}", "atan": r"\arctan"}
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)

@@ -139,13 +139,15 @@ def _grid(block: Block) -> Flowable:
 def _widths(block: Block, numeric: Sequence[bool]) -> tuple[list[float], float]:
     """Column widths that fill the page, and the size of type. Words wrap; numbers never do."""
     size = _STYLES["cell"]["fontSize"]
-    if not block.header and len(numeric) == 2:
-        return [0.34 * _WIDTH, 0.66 * _WIDTH], size
 
     def widest(texts: Sequence[str], font: str) -> float:
         found = (_font(font).stringWidth(_printable(text, font), size) for text in texts)
         return max(found, default=0.0) + 0.5
 
+    if not block.header and len(numeric) == 2:
+        labels = widest([str(row[0]) for row in block.rows], _REGULAR) + 2 * _PADDING
+        first = min(max(labels, 0.3 * _WIDTH), 0.5 * _WIDTH)
+        return [first, _WIDTH - first], size
     least, most = [], []
     for i, texts in enumerate(zip(*block.text_rows(), strict=True)):
         title = block.header[i] if block.header else ""

@@ -5,30 +5,32 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
-from headloss.analysis import Source
+from headloss.analysis import Analysis, Source
 from headloss.analysis.text import equation_block, excluded_block
 from headloss.blocks import Block
-from headloss.charts import Chart
 from headloss.export import pages, provenance
 from headloss.export.figures import drawing
 from headloss.export.mathematics import legend, typeset
 from headloss.export.pages import Flowable, Piece, paragraph, table
 from headloss.export.statement import equations, made_by, simulated_notice, specimens
-from headloss.export.subject import Subject
+from headloss.export.subject import Results, Subject
 from headloss.export.text import warnings_blocks
 from headloss.i18n import _
 from headloss.sessions import Session, summary
 
 
 def write_report(path: Path, subject: Subject) -> None:
-    subject.find()
+    results = subject.results(even_if_unfinished=True)
     title = _("Test report {id}", id=_identifier(subject.source))
-    alert = _("SIMULATED DATA") if subject.simulated else ""
+    alert = _("SIMULATED DATA") if results.simulated else ""
     with drawing():
-        story = [*_title(subject), *_sections(subject), *_ending(subject.source)]
+        story = [
+            *_title(subject.source, results),
+            *_sections(subject, results),
+            *_ending(subject.source),
+        ]
         pages.build(path, story, title=title, alert=alert, footer=made_by())
 
 
@@ -45,8 +47,7 @@ def _detail(source: Source, key: str) -> str:
     return ", ".join(dict.fromkeys(filter(None, found)))
 
 
-def _title(subject: Subject) -> Iterator[Flowable]:
-    source = subject.source
+def _title(source: Source, results: Results) -> Iterator[Flowable]:
     if laboratory := _detail(source, "report.laboratory"):
         yield paragraph(laboratory, "subtitle")
     yield paragraph(_("Test report"), "title")
@@ -56,45 +57,56 @@ def _title(subject: Subject) -> Iterator[Flowable]:
         f"{', '.join(protocols)}: {specimens(source)}" if protocols else files, "subtitle"
     )
     yield pages.rule(1.5)
-    if subject.simulated:
+    if results.simulated:
         yield paragraph(simulated_notice(), "alert")
 
 
-def _sections(subject: Subject) -> Iterator[Flowable]:
-    source, figures = subject.source, count(1)
-
-    def figure(chart: Chart, height: float) -> Piece:
-        caption = _("Figure {number}. {title}", number=next(figures), title=chart.title)
-        return pages.figure(chart, caption, height)
-
-    items = [provenance.labelled(provenance.item_block(p), p, source) for p in source.parts]
-    sections = {
-        _("Item tested"): [*map(table, items)],
-        _("Result"): [*_result(subject), *(figure(chart, 3.4) for chart in subject.charts[:1])],
-        _("Method and instruments"): _of_each_session(source, _method),
-        _("Measurements"): [*_of_each_session(source, provenance.steps_blocks), *_points(subject)],
-        _("Analysis"): [
-            *map(table, subject.details),
-            *(figure(chart, 2.7) for chart in subject.charts[1:]),
-        ],
-        _("Warnings, exclusions and notes"): _remarks(subject),
-        _("Traceability"): [table(provenance.trace_block(source, subject.options))],
-    }
-    filled = ((name, pieces) for name, pieces in sections.items() if pieces)
+def _sections(subject: Subject, results: Results) -> Iterator[Flowable]:
+    filled = ((name, pieces) for name, pieces in _contents(subject, results).items() if pieces)
     for number, (name, (first, *others)) in enumerate(filled, 1):
-        for piece in (
-            first.under(paragraph(f"{number}. {name}", "section"), pages.rule()),
-            *others,
-        ):
+        heading = (paragraph(f"{number}. {name}", "section"), pages.rule())
+        for piece in (first.under(*heading), *others):
             yield from piece.flowables()
 
 
-def _result(subject: Subject) -> Iterator[Piece]:
-    for name, analysis in equations(subject.analysis) if subject.analysis else ():
+def _contents(subject: Subject, results: Results) -> dict[str, list[Piece]]:
+    source, analysis = subject.source, results.analysis
+    figures = [
+        pages.figure(
+            chart,
+            _("Figure {number}. {title}", number=number, title=chart.title),
+            height=2.4 if analysis and number == 2 else 3.2,  # residuals need less
+        )
+        for number, chart in enumerate(results.charts, 1)
+    ]
+    excluded = excluded_block(analysis) if analysis else None
+    statistics = [table(block) for block in results.statistics if block != excluded]
+    study = [*map(table, results.study.blocks), *figures[2 if analysis else 0 :]]
+    result = [*_equations(analysis), figures[0]] if analysis else study
+    if subject.warnings:
+        pointer = paragraph(_("Read this result with the warnings near the end of the report."))
+        result = [*result, Piece([], [pointer])]
+    items = (provenance.labelled(provenance.item_block(p), p, source) for p in source.parts)
+    return {
+        _("Item tested"): [*map(table, items)],
+        _("Result"): result,
+        _("Method and instruments"): _of_each_session(source, _method),
+        _("Measurements"): [
+            *_of_each_session(source, provenance.steps_blocks),
+            *_points(subject, analysis),
+        ],
+        _("Statistics"): [*statistics, figures[1]] if analysis else [],
+        _("Further results"): study if analysis else [],
+        _("Warnings, exclusions and notes"): _remarks(subject, excluded),
+        _("Traceability"): [table(provenance.trace_block(source, subject.options))],
+    }
+
+
+def _equations(analysis: Analysis) -> Iterator[Piece]:
+    for name, part in equations(analysis):
         head = [paragraph(name, "heading")] if name else []
-        notes = tuple(legend(analysis.fit))
-        block = replace(equation_block(analysis), title="", notes=notes)
-        yield table(block).under(*head, *pages.mathematics(typeset(analysis.fit)))
+        block = replace(equation_block(part), title="", notes=tuple(legend(part.fit)))
+        yield table(block).under(*head, *pages.mathematics(typeset(part.fit)))
 
 
 def _of_each_session(source: Source, describe: Callable[[Session], list[Block]]) -> list[Piece]:
@@ -111,17 +123,17 @@ def _method(session: Session) -> list[Block]:
     return [provenance.method_block(session), summary.instruments_block(session.header)]
 
 
-def _points(subject: Subject) -> list[Piece]:
+def _points(subject: Subject, analysis: Analysis | None) -> list[Piece]:
+    """The points, unless they are just the steps above."""
     options, source = subject.options, subject.source
     changed = options.derive or options.subtract or options.x_unit or options.y_unit
-    if subject.analysis and (changed or len(source.sessions) < len(source.parts)):
-        return [table(provenance.points_block(subject.analysis))]
+    if analysis and (changed or len(analysis.source.sessions) < len(source.parts)):
+        return [table(provenance.points_block(analysis))]
     return []
 
 
-def _remarks(subject: Subject) -> list[Piece]:
-    excluded = subject.analysis and excluded_block(subject.analysis)
-    pieces = [*map(table, warnings_blocks(subject)), *([table(excluded)] if excluded else [])]
+def _remarks(subject: Subject, excluded: Block | None) -> list[Piece]:
+    pieces = [table(block) for block in (*warnings_blocks(subject), excluded) if block]
     pieces += _of_each_session(subject.source, lambda session: [summary.log_block(session)])
     return pieces or [Piece([], [paragraph(_("There are none."))])]
 

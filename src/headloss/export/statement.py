@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from headloss.analysis import Analysis, Source
 from headloss.analysis.text import model_title
 from headloss.blocks import one_line
+from headloss.errors import Notice
 from headloss.fitting.equation import scale_text, terms
 from headloss.i18n import _
 from headloss.version import __version__
 
 
-def equations(analysis: Analysis) -> list[tuple[str, Analysis]]:
+def equations(analysis: Analysis | None) -> list[tuple[str, Analysis]]:
     """Each equation with its name: one with none, or with --by each group's and the pooled one."""
-    if not analysis.groups:
-        return [("", analysis)]
+    if not (analysis and analysis.groups):
+        return [("", analysis)] if analysis else []
     return [*analysis.groups.items(), (_("All groups pooled"), analysis)]
 
 
@@ -51,5 +54,5 @@ def statement(analysis: Analysis) -> list[str]:
     return lines
 
 
-def warning_lines(analysis: Analysis) -> list[str]:
-    return [one_line(_("Warning: {message}", message=w.message)) for w in analysis.warnings]
+def warning_lines(warnings: Iterable[Notice]) -> list[str]:
+    return [one_line(_("Warning: {message}", message=w.message)) for w in warnings]

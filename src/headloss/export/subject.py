@@ -1,21 +1,56 @@
-"""What is being exported. Each part is worked out only if a format asks for it."""
+"""What is being exported. The fit and the study are worked out only if a format asks for them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from headloss.analysis import Analysis, FitOptions, Source, analyse
+import numpy as np
+
+from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
 from headloss.analysis.charts import curve_chart, residual_chart
-from headloss.analysis.text import all_blocks
+from headloss.analysis.text import all_blocks, equation_block
 from headloss.blocks import Block
 from headloss.charts import Chart
-from headloss.errors import Notice
+from headloss.columns import Column, Table
+from headloss.errors import HeadlossError, Notice
+from headloss.i18n import msg
+from headloss.studies import Findings, StudyOptions, findings
+from headloss.tables import recognise
+
+_PER_CONNECTOR = "hfe (m)"
+
+
+@dataclass(frozen=True)
+class Results:
+    analysis: Analysis | None  # None for a test with no equation, or too short for one
+    study: Findings
+    simulated: bool
+    failure: HeadlossError | None = None  # why an unfinished test has no equation
+
+    @property
+    def statistics(self) -> list[Block]:
+        """The fit's tables, but for the equations, which each format lays out in its own way."""
+        if not self.analysis:
+            return []
+        parts = (self.analysis, *self.analysis.groups.values())
+        equations = {equation_block(part).rows for part in parts}
+        return [block for block in all_blocks(self.analysis) if block.rows not in equations]
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        """The main chart first."""
+        own = [curve_chart(self.analysis), residual_chart(self.analysis)] if self.analysis else []
+        return [*own, *self.study.charts]
 
 
 class Subject:
-    def __init__(self, source: Source, options: FitOptions, *, samples: bool) -> None:
+    def __init__(
+        self, source: Source, options: FitOptions, study: StudyOptions, *, samples: bool
+    ) -> None:
         self.source, self.options, self.samples = source, options, samples
+        self._study = study
         self._warnings: list[Notice] = []
 
     def warn(self, warnings: Iterable[Notice]) -> None:
@@ -26,35 +61,74 @@ class Subject:
         """Those of everything asked for so far, each once."""
         return tuple({warning.text.english(): warning for warning in self._warnings}.values())
 
-    @cached_property
-    def analysis(self) -> Analysis | None:
-        return self.equation
-
-    @cached_property
     def equation(self) -> Analysis:
-        analysis = analyse(self.source, self.options)
-        self.warn(analysis.warnings)
-        return analysis
+        """For a format that holds nothing else. Where there is none, the fit says why."""
+        return self.results().analysis or analyse(self.source, self.options)
 
-    @property
-    def simulated(self) -> bool:
-        return self.source.simulated or bool(self.analysis and self.analysis.simulated)
-
-    @cached_property
-    def blocks(self) -> list[Block]:
-        return all_blocks(self.equation)
+    def results(self, *, even_if_unfinished: bool = False) -> Results:
+        results = self._results
+        if results.failure and not even_if_unfinished:
+            raise results.failure
+        return results
 
     @cached_property
-    def charts(self) -> list[Chart]:
-        return [curve_chart(self.equation), residual_chart(self.equation)]
+    def _results(self) -> Results:
+        source, analysis = self.source, None
+        try:
+            if self._has_equation():
+                analysis = analyse(source, self.options)
+        except HeadlossError as error:
+            if self.options != FitOptions() or not any(s.unfinished for s in source.sessions):
+                raise
+            text = msg("No equation was fitted. {cause}", cause=str(error))
+            self.warn([*source.table.warnings, Notice("no-equation", text)])
+            return Results(None, Findings(), source.simulated, error)
+        study = findings(source, analysis, self._study)
+        simulated = analysis.simulated if analysis else source.simulated
+        net = next((chart for chart in study.charts if chart.y_label == _PER_CONNECTOR), None)
+        if net and not (self.options.x or self.options.y or self.options.by):
+            analysis = _per_connector(net, self.options, simulated)
+            study = replace(study, charts=tuple(c for c in study.charts if c is not net))
+        self.warn((*(analysis or source.table).warnings, *study.warnings))
+        return Results(analysis, study, simulated)
 
-    @property
-    def details(self) -> list[Block]:
-        return self.blocks[1:]
+    def _has_equation(self) -> bool:
+        """A test of uniformity has none, nor has a table of numbered emitters and their flows."""
+        options, default, table = self.options, self.source.default, self.source.table
+        if options.model or options.degree or options.formula or options.x or options.derive:
+            return True
+        if default:
+            return default.model is not None
+        counting = np.arange(1, len(table) + 1)
+        measured = [
+            column
+            for column in table.columns
+            if column.is_numeric
+            and (column.unit or recognise(column) or not np.array_equal(column.numbers, counting))
+        ]
+        return [recognise(column) for column in measured] != ["flow"]
 
-    @property
-    def caption(self) -> list[str]:
-        return []
 
-    def find(self) -> None:
-        _ = self.blocks
+def _per_connector(net: Chart, options: FitOptions, simulated: bool) -> Analysis:
+    """The equation of a bare and a fitted run is that of what each connector adds."""
+    sets = [series for series in net.series if series.style == "points"]
+    names = tuple(series.label for series in sets for _point in series.x)
+    columns = (
+        Column("Q", "m3/h", np.concatenate([series.x for series in sets])),
+        Column("hfe", "m", np.concatenate([series.y for series in sets])),
+        Column("connector", None, names),
+        Column("data", None, ("simulated" if simulated else "measured",) * len(names)),
+    )
+    asked = replace(
+        options,
+        x=("Q",),
+        y="hfe",
+        model=options.model or (None if options.formula or options.degree else "power"),
+        by="connector" if len(sets) > 1 else None,
+        sigma=None,  # these speak of the runs' own rows and columns
+        where=(),
+        exclude=(),
+        derive=(),
+        subtract=None,
+    )
+    return analyse(source_of(Table(columns)), asked)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,20 +15,21 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from headloss.analysis import Analysis
 from headloss.analysis.text import heading
-from headloss.blocks import Block, Cell
+from headloss.blocks import Block, Cell, one_line
 from headloss.columns import Table
 from headloss.errors import HeadlossError
 from headloss.export import provenance
 from headloss.export.clipboard import stored_formula
 from headloss.export.data import column_heading, data_table
 from headloss.export.statement import equations, made_by, simulated_notice, specimens, statement
-from headloss.export.subject import Subject
+from headloss.export.subject import Results, Subject
 from headloss.export.text import warnings_blocks
 from headloss.export.workbook_charts import add_charts
 from headloss.i18n import _
 from headloss.sessions import summary
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767  # Excel's limits
+_LINE = 100
 _BOX = {"border": 1, "border_color": "#9aa5ad"}
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -63,6 +65,11 @@ class _Sheet:
             self.put(column, cell, style)
         self.row += 1
 
+    def sentence(self, text: str, style: str = "plain") -> None:
+        """Over as many rows as keep it clear of the charts."""
+        for row in textwrap.wrap(one_line(text), _LINE):
+            self.line([row], style)
+
     def block(self, block: Block) -> None:
         if block.title:
             self.line([block.title], "title")
@@ -72,7 +79,7 @@ class _Sheet:
         for row in block.rows:
             self.line(row, "plain" if block.header else "left")
         for note in block.notes:
-            self.line([note], "note")
+            self.sentence(note, "note")
         self.line()
 
 
@@ -82,7 +89,7 @@ def _plain(text: str) -> str:
 
 
 def write_workbook(path: Path, subject: Subject) -> None:
-    subject.find()
+    results = subject.results(even_if_unfinished=True)
     tables = {_("Data"): data_table(subject, samples=False)}
     if subject.samples and subject.source.sessions:
         tables[_("Samples")] = data_table(subject, samples=True)
@@ -96,17 +103,18 @@ def write_workbook(path: Path, subject: Subject) -> None:
         new.cells.hide_gridlines(2)
         new.cells.set_column(0, 0, first_width)
         new.cells.set_column(1, 30, 16)
-        if subject.simulated:
+        if results.simulated:
             new.line([simulated_notice()], "alert")
         return new
 
-    front = sheet(_("Result"), 28)
-    _fill_front(front, subject)
-    _fill(sheet(_("Analysis"), 38), subject.details)
+    front = sheet(_("Result"), 42)
+    _fill_front(front, subject, results)
+    if results.analysis:
+        _fill(sheet(_("Analysis"), 38), [*results.statistics, *results.study.blocks])
     for name, table in tables.items():
         _fill_table(_Sheet(book, name, styles), table)
     _fill(sheet(_("Test"), 28), _test_blocks(subject))
-    add_charts(book, front.cells, subject.charts, column=7)
+    add_charts(book, front.cells, results.charts, column=5)
     book.close()
     path.write_bytes(output.getvalue())
 
@@ -117,25 +125,24 @@ def _fill(sheet: _Sheet, blocks: Iterable[Block]) -> None:
             sheet.block(block)
 
 
-def _fill_front(sheet: _Sheet, subject: Subject) -> None:
+def _fill_front(sheet: _Sheet, subject: Subject, results: Results) -> None:
     if specimen := specimens(subject.source):
         sheet.line([_("Specimen"), specimen])
         sheet.line()
-    for name, analysis in equations(subject.analysis) if subject.analysis else ():
+    for name, analysis in equations(results.analysis):
         sheet.line([name or _("Equation")], "title")
         for text in (analysis.fit.formula, *statement(analysis)):
-            sheet.line([text])
+            sheet.sentence(text)
         sheet.line()
         _add_calculator(sheet, analysis)
-    _fill(sheet, warnings_blocks(subject))
+    _fill(sheet, [*(() if results.analysis else results.study.blocks), *warnings_blocks(subject)])
 
 
 def _add_calculator(sheet: _Sheet, analysis: Analysis) -> None:
     """Cells to type each x in, and y as a formula of them and of the coefficients below."""
     fit, cells, inside = analysis.fit, {}, []
     start = fit.points.x[fit.points.y.argsort()[fit.n // 2]].tolist()  # a point that has a value
-    sheet.line([_("Type in the yellow cells")], "header")
-    sheet.row -= 1
+    sheet.put(0, _("Type in the yellow cells"), "header")
     for column, title in enumerate((_("Value"), _("Valid from"), _("to")), 1):
         sheet.put(column, title, "number header")
     sheet.line()
@@ -149,7 +156,8 @@ def _add_calculator(sheet: _Sheet, analysis: Analysis) -> None:
         cells[parameter.name] = xl_rowcol_to_cell(row, 1, row_abs=True, col_abs=True)
     formula, shown = stored_formula(fit.form.curve, cells), float(fit.curve([start])[0])
     sheet.cells.write_formula(sheet.row, 1, formula, sheet.styles["output"], shown)
-    check = f'IF(AND({",".join(inside)}),"","{_("Outside the range tested")}")'
+    outside = _("Outside the range tested")
+    check = f'IF(AND({",".join(inside)}),"","{outside}")'
     sheet.cells.write_formula(sheet.row, 2, check, sheet.styles["alert"], "")
     sheet.line([heading(fit.y)])
     sheet.line()
