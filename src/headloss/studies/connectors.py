@@ -63,9 +63,14 @@ def connectors(
 
 
 def findings(source: Source, analysis: Analysis | None, options: StudyOptions) -> Findings:
+    found = paired(source, analysis, options)
+    return laid_out(found) if found else Findings()
+
+
+def paired(source: Source, analysis: Analysis | None, options: StudyOptions) -> list[Connector]:
     """Each fitted session against the bare one of its diameter. One run alone tells nothing."""
     if len(source.parts) < 2:
-        return Findings()
+        return []
     left_out = [exclusion.row for exclusion in analysis.excluded] if analysis else []
     runs = []
     for part in source.parts:
@@ -84,7 +89,7 @@ def findings(source: Source, analysis: Analysis | None, options: StudyOptions) -
                 )
             )
         found.append(_connector(name, bare[0], run, None, options.diameter))
-    return laid_out(found) if found else Findings()
+    return found
 
 
 def _names(runs: Sequence[Run]) -> list[str]:
@@ -196,6 +201,14 @@ def _warnings(bare: Run, fitted: Run, fit: Fit, increases: Sequence[Increase]) -
                 change=0.6 * gap,
             )
             yield Notice("temperatures-differ", text)
-    # The others advise options that this study does not have.
-    kinds = ("no-residual-df", "too-few-levels", "outlier", "curved-residuals")
-    yield from (warning for warning in fit.warnings if warning.code in kinds)
+    # A fit's other warnings advise options that this study does not have.
+    for warning in fit.warnings:
+        if warning.code in ("no-residual-df", "too-few-levels"):
+            yield warning
+        elif warning.code == "outlier":
+            text = msg(
+                "The loss per connector in row {rows} is far from the curve, and was kept. "
+                "Check the readings.",
+                rows=warning.text.values["rows"],
+            )
+            yield Notice(warning.code, text)

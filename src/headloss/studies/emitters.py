@@ -9,6 +9,7 @@ import numpy as np
 
 from headloss.analysis import Analysis
 from headloss.analysis.text import heading, model_title
+from headloss.analysis.text_statistics import stars
 from headloss.blocks import Block, Cell
 from headloss.charts import Chart, Series
 from headloss.errors import Notice
@@ -48,13 +49,11 @@ def against_temperature(analysis: Analysis, options: StudyOptions) -> Findings:
 def _each(analysis: Analysis, title: str, *, with_power_law: bool) -> Findings:
     found = {}
     for name, fit in specimen_fits(analysis).items():
-        everything = analysis.all_points
-        measured = everything.take(np.isin(everything.rows, fit.points.rows))
-        means = _level_means(measured)
+        means = _level_means(fit.points)
         polynomial = _polynomial(fit)
         # ISO 9261 fits q = k·H^x to the mean flow at each pressure.
         power = fit_points(means, Recipe("power")) if with_power_law else None
-        found[name] = _described(title, measured, means, polynomial, power)
+        found[name] = _described(title, means, polynomial, power)
     return gathered("emitters", found)
 
 
@@ -71,17 +70,16 @@ def _polynomial(fit: Fit) -> Fit:
     return fit_points(fit.points, replace(recipe, degree=choose_degree(fit.points, recipe)))
 
 
-def _described(
-    title: str, measured: Points, means: Points, polynomial: Fit, power: Fit | None
-) -> Findings:
-    x, y = polynomial.x[0], polynomial.y
+def _described(title: str, means: Points, polynomial: Fit, power: Fit | None) -> Findings:
+    x, y, measured = polynomial.x[0], polynomial.y, polynomial.points
     (low, high), grid = polynomial.ranges[0], sweep(polynomial)
     first, last = polynomial.curve([low, high])
     change = finite(100 * (last / first - 1))
-    r2 = finite(1 - np.mean((means.y - polynomial.curve(means.x)) ** 2) / np.var(means.y))
+    # The paper's test. Emitters differ far more than the levels do, and the means are free of that.
+    on_means = fit_points(means, polynomial.recipe)
     rows: list[tuple[Cell, ...]] = [
         (model_title(polynomial.recipe), polynomial.formula),
-        (_("R² on the means of the levels"), r2),
+        *_test_rows(on_means),
         (_("Change in flow over the range (%)"), change),
     ]
     series = [
@@ -91,7 +89,11 @@ def _described(
     if len(means) < len(measured):
         series.insert(0, Series(_("Each emitter"), measured.x[:, 0], measured.y))
     warnings = [warning for warning in polynomial.warnings if warning.code == "too-few-levels"]
-    data: dict[str, Any] = {"polynomial": polynomial.to_json(), "r2_means": r2, "change": change}
+    data: dict[str, Any] = {
+        "polynomial": polynomial.to_json(),
+        "means": on_means.to_json(),
+        "change": change,
+    }
     if power:
         k, exponent = power.parameters
         name = regime(exponent.value)
@@ -112,6 +114,22 @@ def _described(
         tuple(warnings),
         data,
     )
+
+
+def _test_rows(on_means: Fit) -> list[tuple[Cell, ...]]:
+    regression, residual = on_means.anova.regression, on_means.anova.residual
+    label = _("F on the means of the levels")
+    if regression.f is None:
+        return [(label, _("none: the curve passes through every mean"))]
+    test = _(
+        "F({first}; {second}) = {f:.5g} {stars}, p = {p:.2g}",
+        first=regression.df,
+        second=residual.df,
+        f=regression.f,
+        stars=stars(regression.p),
+        p=regression.p,
+    )
+    return [(_("R² on the means of the levels"), on_means.r2), (label, test)]
 
 
 def _power_rows(power: Fit, name: str) -> list[tuple[Cell, ...]]:

@@ -14,6 +14,7 @@ from headloss.blocks import Block, Cell
 from headloss.columns import Table
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting import MODELS, Recipe
+from headloss.fitting.agreement import finite
 from headloss.fitting.equation import scale_text
 from headloss.i18n import _, msg
 from headloss.studies.results import Cause, Findings, placed
@@ -63,7 +64,7 @@ def findings(analysis: Analysis, table: Table, values: Mapping[str, Floats]) -> 
     data = {
         "models": {model: found.fit.to_json() for model, found in fits.items()},
         "identity": {
-            by: {"model": tested, **found.identity.to_json()}
+            by: {"model": tested, **found.identity.to_json(), "gap": _largest_gap(found)}
             for by, found in tests.items()
             if found.identity
         },
@@ -108,12 +109,24 @@ def _identity_block(tests: Mapping[str, Analysis]) -> Block:
             verdict = _("each needs its own equation") if differ else _("one equation serves all")
         degrees = f"{test.df[0]}; {test.df[1]}"
         name = str(_GROUPINGS[by])
-        rows.append((name, len(found.groups), degrees, test.f, stars(test.p), test.p, verdict))
+        tested = (degrees, test.f, stars(test.p), test.p)
+        rows.append((name, len(found.groups), *tested, _largest_gap(found), verdict))
     verdict = _("At {level}", level=percent(first.options.alpha))
     note = _(
         "Model: {model}. --by D or --by ST gives each group's equation.",
         model=MODELS[first.model].title,
     )
-    header = (_("Over"), _("Groups"), _("df"), "F", "", "p", verdict)
-    formats = ("", "", "", ".4g", "", ".3g")
-    return Block(_("Tests of model identity"), header, tuple(rows), (note,), formats)
+    caution = _(
+        "The gap is the most that a group's equation departs from the common one. If it is within "
+        "the instruments' uncertainty, a difference may be theirs and not the pipe's."
+    )
+    header = (_("Over"), _("Groups"), _("df"), "F", "", "p", _("Gap (%)"), verdict)
+    formats = ("", "", "", ".4g", "", ".3g", ".2f")
+    return Block(_("Tests of model identity"), header, tuple(rows), (note, caution), formats)
+
+
+def _largest_gap(found: Analysis) -> float | None:
+    """In percent, at the points of the groups."""
+    fits = [group.fit for group in found.groups.values()]
+    ratios = np.concatenate([fit.fitted / found.fit.curve(fit.points.x) for fit in fits])
+    return finite(100 * np.fmax.reduce(np.abs(ratios - 1)))

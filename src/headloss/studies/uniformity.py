@@ -157,14 +157,15 @@ def _usable(source: Source, column: Column) -> tuple[Mask, list[Notice]]:
             )
         )
     notices = []
-    for code, which, text in (
-        ("excluded", excluded, msg("Rows excluded in the session: {rows}.")),
-        ("missing-values", ~kept & ~excluded, msg("Rows left out for want of a flow: {rows}.")),
-        ("zero-flow", kept & (values == 0), msg("No flow in row {rows}: counted as clogged.")),
-    ):
-        if which.any():
-            listed = {"rows": row_list(rows[which].tolist())}
-            notices.append(Notice(code, replace(text, values=listed)))
+    if listed := row_list(rows[excluded].tolist()):
+        text = msg("Rows excluded in the session: {rows}.", rows=listed)
+        notices.append(Notice("excluded", text))
+    if listed := row_list(rows[~kept & ~excluded].tolist()):
+        text = msg("Rows left out for want of a flow: {rows}.", rows=listed)
+        notices.append(Notice("missing-values", text))
+    if listed := row_list(rows[kept & (values == 0)].tolist()):
+        text = msg("No flow in row {rows}: counted as clogged.", rows=listed)
+        notices.append(Notice("zero-flow", text))
     return kept, notices
 
 
