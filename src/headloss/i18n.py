@@ -22,6 +22,7 @@ from typing import Any
 LANGUAGES = ("en", "pt-BR")
 
 _chosen = "en"
+_asked_for = False
 _override: ContextVar[str | None] = ContextVar("language", default=None)
 
 
@@ -36,10 +37,14 @@ def system_language() -> str:
     return "pt-BR" if locale.normalize(name).lower().startswith("pt") else "en"
 
 
-def set_language(language: str) -> None:
-    """Choose the language for every thread."""
-    global _chosen
-    _chosen = language
+def set_language(language: str, *, asked_for: bool = False) -> None:
+    """Choose the language for every thread. `asked_for` outranks the one the window remembers."""
+    global _chosen, _asked_for
+    _chosen, _asked_for = language, asked_for
+
+
+def language_was_asked_for() -> bool:
+    return _asked_for
 
 
 def current_language() -> str:

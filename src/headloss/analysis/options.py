@@ -32,6 +32,7 @@ class FitOptions:
     by: str | None = None
     where: tuple[str, ...] = ()
     exclude: tuple[int, ...] = ()  # rows, from 1
+    reasons: Mapping[int, str] = field(default_factory=dict)  # why, for any of those rows
     derive: tuple[str, ...] = ()
     subtract: str | None = None  # the path of the test of the bare piping
     x_unit: tuple[str, ...] = ()

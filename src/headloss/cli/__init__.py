@@ -71,7 +71,7 @@ def _take_language(words: list[str]) -> list[str]:
         matches = [name for name in LANGUAGES if spelled in (name.lower(), name[:2])]
         if not matches:
             raise UsageError(_('--lang takes en or pt-BR, not "{typed}".', typed=typed))
-        set_language(matches[0])
+        set_language(matches[0], asked_for=True)
     return rest
 
 

@@ -1,0 +1,159 @@
+"""Editing bench and protocol files key by key, as a form does. Their comments are kept."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from headloss import files, workspace
+from headloss.bench import toml_files
+from headloss.bench.bench_file import (
+    DEVICE_DRIVERS,
+    PUMP_DRIVERS,
+    SENSORS,
+    Bench,
+    PumpLimits,
+    Wiring,
+    parse_bench,
+)
+from headloss.errors import HeadlossError
+from headloss.measurement.sensors import WiredSensor
+from headloss.settings import Settings
+from headloss.units import parse_number
+
+_EMPTY_BENCH = 'format = 1\nname = ""\n'
+
+
+def _members(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for inner in get_args(annotation):
+        yield from _members(inner)
+
+
+@dataclass(frozen=True)
+class Key:
+    """One key of a table, and how what is typed for it becomes its value."""
+
+    table: str  # dotted, such as "channels.Q"
+    name: str
+    field: FieldInfo
+    options: tuple[Any, ...] = ()  # every value that it takes, if they can be listed
+
+    @property
+    def path(self) -> str:
+        return f"{self.table}.{self.name}"
+
+    def value_in(self, data: Mapping[str, Any]) -> Any:
+        found: Any = data
+        for name in self.path.split("."):
+            found = found.get(name) if isinstance(found, Mapping) else None
+        return found
+
+    def read(self, typed: str) -> Any:
+        """None for nothing. Semicolons part a list, since a comma may be a decimal mark."""
+        typed, annotation = typed.strip(), self.field.annotation
+        if not typed or annotation in (str, str | None):
+            return typed or None
+        if get_origin(annotation) is tuple:
+            return [_number_or_text(part.strip()) for part in typed.split(";") if part.strip()]
+        return _number_or_text(typed)
+
+
+def _number_or_text(typed: str) -> int | float | str:
+    try:
+        value = parse_number(typed)
+    except HeadlossError:
+        return typed
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def keys_of(model: type[Settings], table: str) -> dict[str, Key]:
+    keys = {}
+    for name, field in model.model_fields.items():
+        literals = (each for each in _members(field.annotation) if get_origin(each) is Literal)
+        keys[name] = Key(table, name, field, get_args(next(literals, None)))
+    return keys
+
+
+def _chooser(table: str, name: str, options: Mapping[str, object]) -> dict[str, Key]:
+    return {name: Key(table, name, FieldInfo(annotation=str), tuple(options))}
+
+
+class BenchDraft:
+    """A bench file being edited, which need not be valid until it is saved."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._path = path
+        self.place = path.name if path else "bench.toml"
+        self.text = toml_files.read_text(path) if path else _EMPTY_BENCH
+        self.data = toml_files.parse(self.text, self.place)
+
+    def names(self, kind: str) -> list[str]:
+        """Of its "devices" or "channels"."""
+        found = self.data.get(kind)
+        return list(found) if isinstance(found, Mapping) else []
+
+    @property
+    def tables(self) -> list[str]:
+        named = [f"{kind}.{name}" for kind in ("devices", "channels") for name in self.names(kind)]
+        return named + ["pump"] * ("pump" in self.data)
+
+    def keys(self, table: str) -> list[Key]:
+        """What a table may hold, given the driver, sensor and device that it names."""
+        if table.startswith("channels."):
+            return list(self._channel_keys(table).values())
+        drivers: Mapping[str, type[Settings]] = PUMP_DRIVERS
+        if table != "pump":
+            drivers = {name: kind for name, kind in DEVICE_DRIVERS.items() if name != "log"}
+        first = _chooser(table, "driver", drivers)
+        driver = drivers.get(str(first["driver"].value_in(self.data)))
+        own = keys_of(driver, table) if driver else {}
+        limits = keys_of(PumpLimits, table) if table == "pump" else {}
+        return list((first | own | limits | first).values())
+
+    def _channel_keys(self, table: str) -> dict[str, Key]:
+        first = _chooser(table, "sensor", SENSORS)
+        sensor = SENSORS.get(str(first["sensor"].value_in(self.data)))
+        own = keys_of(sensor, table) if sensor else {}
+        if sensor and issubclass(sensor, WiredSensor):
+            first |= _chooser(table, "device", dict.fromkeys(self.names("devices")))
+            driver = self.keys(f"devices.{first['device'].value_in(self.data)}")[0]
+            device = DEVICE_DRIVERS.get(str(driver.value_in(self.data)))
+            inputs = keys_of(device.Input, table) if device else {}
+            first |= {name: key for name, key in inputs.items() if name == "input"}
+            own |= inputs | keys_of(Wiring, table)
+        required = {name: key for name, key in own.items() if key.field.is_required()}
+        return first | required | own | first
+
+    def set(self, path: str, value: Any) -> None:
+        """Set a dotted key, or remove it with None. Keys that this leaves no place for go too."""
+        before = self._allowed()
+        self._change({path: value})
+        tables = self.tables
+        stale = (key for key in before - self._allowed() if key.rpartition(".")[0] in tables)
+        self._change(dict.fromkeys(stale))
+
+    def _allowed(self) -> frozenset[str]:
+        return frozenset(key.path for table in self.tables for key in self.keys(table))
+
+    def _change(self, settings: Mapping[str, Any]) -> None:
+        self.text = toml_files.with_settings(self.text, settings, self.place)
+        self.data = toml_files.parse(self.text, self.place)
+
+    def bench(self) -> Bench:
+        """Raises HeadlossError, naming the key, while the draft is not a bench yet."""
+        return parse_bench(self.place, self.text)
+
+    def save(self) -> Path:
+        """Into the workspace: over the file it came from, or as a new one if it was renamed."""
+        name, folder = self.bench().name, workspace.current() / "hardware"
+        path = workspace.unused_path(folder, workspace.safe_name(name).lower(), ".toml")
+        if self._path and BenchDraft(self._path).data.get("name") == name:
+            path = folder / self._path.name
+        with files.writing(path, force=True) as scratch:
+            scratch.write_text(self.text, encoding="utf-8")
+        return path

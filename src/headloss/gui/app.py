@@ -1,0 +1,91 @@
+"""Opening the window."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtWidgets import QApplication
+
+from headloss import i18n, workspace
+from headloss.gui import preferences
+from headloss.gui.preferences import Preferences
+from headloss.gui.window import Window
+from headloss.gui.worker import explain
+
+_SIZE = (1440, 860)
+
+
+def launch(
+    source: Path | None, *, demo: bool = False, speed: float = 100.0, seed: int | None = None
+) -> int:
+    """Show the window until it is closed, and give the exit code."""
+    application = QApplication.instance() or QApplication(["headloss"])
+    remembered = Preferences(preferences.usual_file())
+    source = source.resolve() if source else None
+    _restore(remembered)
+    window = Window(remembered)
+    room = window.screen().availableGeometry()
+    window.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height()))
+    if room.width() > _SIZE[0] and room.height() > _SIZE[1] + 40:
+        window.show()
+    else:
+        window.showMaximized()
+    if demo:
+        window.start_demo(speed, seed)
+    elif source:
+        window.open_files([source])
+    with guarded(window), _closing_on_signals(window):
+        return application.exec()
+
+
+def _restore(remembered: Preferences) -> None:
+    if remembered.get("language") in i18n.LANGUAGES and not i18n.language_was_asked_for():
+        i18n.set_language(remembered.get("language"))
+    in_workspace = all((workspace.current() / name).is_dir() for name in workspace.FOLDERS)
+    if remembered.get("workspace") and not in_workspace:
+        with suppress(OSError):  # on a disk that is not plugged in; Start shows where tests go
+            os.chdir(remembered.get("workspace"))
+
+
+@contextmanager
+def guarded(window: Window) -> Iterator[None]:
+    """Keep the window's troubles from the recording, and end any test before leaving."""
+    hook, interval = sys.excepthook, sys.getswitchinterval()
+    sys.excepthook = lambda _kind, error, _trace: window.fail(explain(error))
+    # Python may otherwise collect a chart on the bench's thread, which Qt does not survive. The
+    # collector's timer also lets Python see signals while Qt waits.
+    collector = GarbageCollector(interval=0.25)
+    sys.setswitchinterval(0.0005)  # a frame makes hundreds of calls, and each may wait this long
+    try:
+        yield
+    finally:
+        if window.test:
+            window.test.stop_and_wait()
+        collector.timer.stop()
+        gc.enable()
+        sys.excepthook = hook
+        sys.setswitchinterval(interval)
+
+
+@contextmanager
+def _closing_on_signals(window: Window) -> Iterator[None]:
+    """Ctrl+C in the terminal, or a shutdown, stops the test and its pump as the Stop key does."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    before = {
+        number: signal.signal(number, lambda *_frame: window.stop_and_close())
+        for number in numbers
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

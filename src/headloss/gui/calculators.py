@@ -1,0 +1,131 @@
+"""The two studies that are asked for with a few numbers: a lateral, and connectors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from headloss import units
+from headloss.analysis import load
+from headloss.errors import HeadlossError
+from headloss.gui import dialogs
+from headloss.gui.result_tabs import findings_view
+from headloss.gui.widgets import Form, Line, Part, Scrolled, banner, button, card, entry, label, row
+from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.worker import Worker, after_pause, in_window_terms
+from headloss.hydraulics.laterals import BLASIUS, VISCOSITY, Lateral
+from headloss.i18n import _, number
+from headloss.studies import Findings
+from headloss.studies.connectors import connectors
+from headloss.studies.lateral import lateral
+
+
+@dataclass(frozen=True)
+class _Typed:
+    texts: Mapping[str, str]
+
+    def si(self, key: str, kind: str = "") -> float:
+        try:
+            text = self.texts[key]
+            return units.parse_quantity(text, kind).si if kind else units.parse_number(text)
+        except HeadlossError as error:
+            raise HeadlossError(f"{OPTION_NAMES[key]}: {error}") from None
+
+
+class _Calculator(dialogs.Dialog):
+    """Fields on the left, and on the right what follows from them as they are typed."""
+
+    def __init__(self, parent: QWidget, title: str, fields: Mapping[str, tuple[str, str]]) -> None:
+        super().__init__(parent, title, 1160, 660)
+        self._worker = Worker(self, lambda text: self._results.fill(banner("warn", text)))
+        typing = after_pause(self, self.calculate)
+        self._fields = {key: entry(*texts, typing.start) for key, texts in fields.items()}
+        self._results = Scrolled(gap=18)
+
+    def show_with(self, *parts: Part) -> None:
+        form = Form(*((OPTION_NAMES[k], f) for k, f in self._fields.items()), label_width=150)
+        left, right = card(*parts, form, None, gap=10), card(self._results, margin=0)
+        left.setFixedWidth(360)
+        self.lay_out(row(left, right, gap=10, grow=right), cancel=_("Close"))
+        self.calculate()
+
+    def work(self, typed: _Typed) -> Findings:
+        raise NotImplementedError
+
+    def calculate(self) -> None:
+        typed = _Typed({key: field.text().strip() for key, field in self._fields.items()})
+        self._worker.start(lambda: self.work(typed), self._show)
+
+    def _show(self, found: Findings) -> None:
+        warnings = (banner("warn", in_window_terms(w.message)) for w in found.warnings)
+        self._results.fill(*warnings, *findings_view(found))
+
+
+class LateralCalculator(_Calculator):
+    def __init__(self, parent: QWidget) -> None:
+        example = {
+            "flow": f"{number(0.8)} m³/h",
+            "diameter": "13 mm",
+            "length": "50 m",
+            "spacing": "1 m",
+            "k": number(0.0819),
+            "n": number(2.183),
+            "viscosity": f"{number(VISCOSITY)} m²/s",
+            "blasius": number(BLASIUS),
+        }
+        super().__init__(parent, _("Loss in a lateral"), {k: (v, v) for k, v in example.items()})
+        text = _(
+            "The figures are an example: type your own. Each connector loses k′·Q^n′, in metres "
+            "against m³/h, as a connector test gives."
+        )
+        self.show_with(label(text, "muted", wrap=True))
+
+    def work(self, typed: _Typed) -> Findings:
+        diameter, length, spacing = (
+            typed.si(k, "length") for k in ("diameter", "length", "spacing")
+        )
+        viscosity, blasius = typed.si("viscosity", "viscosity"), typed.si("blasius")
+        line = Lateral(diameter, length, spacing, typed.si("k"), typed.si("n"), viscosity, blasius)
+        return lateral(line, typed.si("flow", "flow")).findings
+
+
+class ConnectorCalculator(_Calculator):
+    def __init__(self, parent: QWidget, folder: Path) -> None:
+        fields = dict.fromkeys(("count", "length", "diameter", "area"), ("", _("from the session")))
+        super().__init__(parent, _("Loss per connector"), fields)
+        self._folder = folder
+        self._bare: list[Path] = []
+        self._fitted: list[Path] = []
+        self.show_with(
+            *self._chooser(_("Choose the bare run…"), self._bare),
+            *self._chooser(_("Choose the fitted runs…"), self._fitted),
+        )
+
+    def _chooser(self, text: str, paths: list[Path]) -> tuple[QWidget, QWidget]:
+        names = Line("—", "muted")
+
+        def chosen(found: list[Path]) -> None:
+            paths[:] = found
+            names.setText(", ".join(path.name for path in found))
+            self.calculate()
+
+        ask = partial(dialogs.choose_files, self, text, self._folder, chosen)
+        return button(text, ask, icon="folder"), names
+
+    def work(self, typed: _Typed) -> Findings:
+        if len(self._bare) != 1 or not self._fitted:
+            raise HeadlossError(
+                _("Choose one run of the bare pipe, and one for each kind of connector.")
+            )
+        count = round(typed.si("count")) if typed.texts["count"] else None
+        length, diameter = (
+            typed.si(key, "length") if typed.texts[key] else None for key in ("length", "diameter")
+        )
+        parts = filter(None, map(str.strip, typed.texts["area"].split(";")))
+        areas = [units.parse_quantity(part, "area").to("mm2") for part in parts]
+        fitted = [load([path]) for path in self._fitted]
+        return connectors(load(self._bare), fitted, count, length, diameter, areas).findings

@@ -1,0 +1,301 @@
+"""Calibrating a channel in three guided steps: the reference, the points, the record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
+
+from headloss import units, workspace
+from headloss.bench import calibrate
+from headloss.bench.bench_file import Bench, calibration_folder, find_bench, load_bench
+from headloss.bench.calibration_record import Point, Record, save_calibration
+from headloss.bench.channel import Channel
+from headloss.bench.monitor import Glance, Monitor
+from headloss.blocks import Block
+from headloss.charts import Chart, Series
+from headloss.columns import Table
+from headloss.errors import HeadlossError
+from headloss.gui import dialogs
+from headloss.gui.bridge import Watch
+from headloss.gui.dials import Readout
+from headloss.gui.plots import ChartView
+from headloss.gui.table_preview import TablePreview
+from headloss.gui.table_views import Grid, block_view
+from headloss.gui.widgets import (
+    Choice,
+    Form,
+    Scrolled,
+    banner,
+    button,
+    card,
+    column,
+    entry,
+    label,
+    row,
+)
+from headloss.gui.wording import OPTION_NAMES, value_name
+from headloss.gui.worker import Worker, explain
+from headloss.i18n import _
+from headloss.measurement.calibration import FEWEST_POINTS
+from headloss.sessions.summary import heading
+
+
+def _whole(text: str, least: int, most: int) -> int:
+    value = units.parse_number(text)
+    if not (value.is_integer() and least <= value <= most):
+        raise HeadlossError(
+            _('"{text}" is not a whole number from {a} to {b}.', text=text, a=least, b=most)
+        )
+    return int(value)
+
+
+class CalibrationDialog(dialogs.Dialog):
+    def __init__(self, parent: QWidget, bench_name: str) -> None:
+        super().__init__(parent, _("Calibrate"), 980, 620)
+        self._bench_name = bench_name
+        self._bench: Bench
+        self._record: Record
+        self.points: list[Point] = []
+        self._points_of = ""  # the channel that they were taken on
+        self._worker, self._watch = Worker(self, self.notice.fail), Watch(self)
+        self._watch.glanced.connect(self._show_glance)
+        self._watch.failed.connect(self._watch_failed)
+        self._result = Scrolled()
+        self._residuals = ChartView()
+        self._pages = QStackedWidget()
+        result = card(row(self._result, self._residuals), margin=6)
+        for page in (self._reference_page(), self._points_page(), result):
+            self._pages.addWidget(page)
+        self._back = button(_("Back"), lambda: self._go_to(self._pages.currentIndex() - 1))
+        self._next = button(_("Next"), self._go_on, "primary")
+        self.lay_out(self._pages, self._back, self._next)
+        self._go_to(0)
+        self._next.setEnabled(False)
+        self._worker.start(lambda: load_bench(bench_name), self._show_bench)
+
+    def _reference_page(self) -> QWidget:
+        self._channels = Choice(())
+        self._reference = entry(hint=_("e.g. {example}", example="Druck DPI 610"))
+        self._uncertainty = entry(hint=_("e.g. {example}", example="0.05 % + 0.1 kPa"))
+        self._days, self._seconds = entry("365"), entry("20")
+        form = Form(
+            (_("Channel"), self._channels),
+            (_("Reference instrument"), self._reference),
+            (_("Its expanded uncertainty (k = 2)"), self._uncertainty),
+            (_("Days until it is due again"), self._days),
+            (_("Seconds to average at each point"), self._seconds),
+            label_width=280,
+        )
+        text = _(
+            "You will apply known values to the sensor, and Headloss will fit the line that "
+            "corrects it. The record is dated and never overwritten, and the next test uses it. "
+            "The reference's uncertainty is on its certificate."
+        )
+        return card(label(text, "lead", wrap=True), form, None, gap=22, margin=22)
+
+    def _points_page(self) -> QWidget:
+        text = _(
+            "Take at least {n} points over the working range, rising and then falling. Set each, "
+            "wait until it is steady, type it and press Enter.",
+            n=FEWEST_POINTS,
+        )
+        self._live = column()
+        self._readout: Readout | None = None
+        self._true, self._shown = entry(), entry()
+        self._entries = Form((_("Reference"), self._true), (_("Indicated"), self._shown))
+        self._take = button(_("Take the point"), self._take_point, "primary", "add")
+        for field in (self._true, self._shown):
+            field.setProperty("role", "lead")
+            field.returnPressed.connect(self._take.click)
+        self._progress = QProgressBar(textVisible=False)
+        self._grid = Grid()
+        self._edits = (
+            button(_("Drop the last"), self._drop_last, "quiet", "close"),
+            button(_("From a table…"), self._choose_table, "quiet", "table"),
+        )
+        left = column(label(text, wrap=True), self._live, self._entries, self._take, gap=12)
+        left.addWidget(self._progress)
+        left.addStretch(1)
+        both = row(gap=24)
+        both.addLayout(left, 1)
+        both.addLayout(column(self._grid, row(*self._edits, None)), 1)
+        return card(both, margin=18)
+
+    def _show_bench(self, bench: Bench) -> None:
+        self._bench = bench
+        self._channels.offer(
+            ((n, f"{n}  ({value_name(c.sensor.sensor)})") for n, c in bench.channels.items()), None
+        )
+        self._next.setEnabled(True)
+
+    @property
+    def _channel(self) -> Channel:
+        return self._bench.channel(self._channels.value)
+
+    def _go_to(self, page: int) -> None:
+        self.notice.clear()
+        self._pages.setCurrentIndex(page)
+        names = _("the reference"), _("the points"), _("the record")
+        self.heading.setText(_("Calibrate, {n} of 3: {name}", n=page + 1, name=names[page]))
+        self._back.setEnabled(page > 0)
+        self._next.setText(_("Save the record") if page == 2 else _("Next"))
+        self._next.setEnabled(True)
+        self._watch.stop()
+        if page == 1:
+            self._begin_points()
+
+    def _go_on(self) -> None:
+        page, channel = self._pages.currentIndex(), self._channel
+        try:
+            limits = calibrate.parse_uncertainty(self._uncertainty.text(), channel)
+            days = _whole(self._days.text(), 0, 36_500)
+            self._progress.setRange(0, _whole(self._seconds.text(), 1, 3600))
+            if page == 1:
+                name = self._reference.text().strip()
+                self._record = calibrate.make_record(
+                    self._bench, channel.name, self.points, name, limits, days
+                )
+                self._show_record(self._record)
+        except HeadlossError as error:
+            self.notice.fail(error)
+            return
+        if page < 2:
+            self._go_to(page + 1)
+        elif not self._worker.busy:
+            record, folder = self._record, calibration_folder(find_bench(self._bench_name))
+            self._worker.start(
+                lambda: save_calibration(record, folder), lambda _path: self.accept()
+            )
+
+    def _begin_points(self) -> None:
+        channel = self._channel
+        if self._points_of != channel.name:
+            self.points, self._points_of = [], channel.name
+        if self._readout:
+            self._readout.deleteLater()
+        wired = channel.name in self._bench.wired
+        self._readout = Readout(channel.name, channel.unit, main=True)
+        self._live.addWidget(self._readout)
+        self._readout.setVisible(wired)
+        self._progress.setVisible(wired)
+        self._entries.setRowVisible(self._shown, not wired)
+        for field in (self._true, self._shown):
+            field.setPlaceholderText(units.display(channel.unit))
+        if wired:
+            self._watch.start(self._bench)
+        self._show_points()
+
+    def _show_glance(self, glance: Glance, _block: object) -> None:
+        if self._readout:
+            name = self._readout.name
+            faulty, usual = name in glance.flags, _("simulated") if self._bench.simulated else ""
+            remark = _("fault") if faulty else usual
+            self._readout.show_value(glance.indicated[name], remark, faulty=faulty)
+
+    def _watch_failed(self, text: str) -> None:
+        self._show_points()
+        self._take.setEnabled(False)
+        self.notice.fail(text)
+
+    def _show_points(self) -> None:
+        header = tuple(heading(n, self._channel.unit) for n in (_("Reference"), _("Indicated")))
+        rows = tuple((n, p.reference, p.indicated) for n, p in enumerate(self.points, 1))
+        self._grid.show_block(Block("", (_("Point"), *header), rows))
+        self._grid.scrollToBottom()
+        self._progress.reset()
+        self._set_taking(False)
+        self._true.setFocus()
+
+    def _set_taking(self, taking: bool) -> None:
+        for control in (self._take, *self._edits):
+            control.setEnabled(not taking)
+        self._next.setEnabled(not taking and len(self.points) >= FEWEST_POINTS)
+
+    def _take_point(self) -> None:
+        channel, seconds = self._channel, self._progress.maximum()
+        wired = channel.name in self._bench.wired
+        if not (wired or self._shown.text()):
+            self._shown.setFocus()
+            return
+        try:
+            true, *shown = (
+                units.parse_quantity(field.text(), default_unit=channel.unit).to(channel.unit)
+                for field in ([self._true] if wired else [self._true, self._shown])
+            )
+        except HeadlossError as error:
+            self.notice.fail(error)
+            return
+        self.notice.clear()
+        if shown:
+            self._add([Point(reference=true, indicated=shown[0])])
+            return
+
+        def measure(monitor: Monitor, post: Callable[[Callable[[], object]], None]) -> None:
+            def progress(done: int) -> None:
+                post(partial(self._progress.setValue, done))
+
+            try:
+                point = calibrate.take_point(monitor, channel.name, true, seconds, progress)
+            except HeadlossError as error:
+                post(partial(self._not_taken, explain(error)))
+            else:
+                post(partial(self._add, [point]))
+
+        self._set_taking(True)
+        self._watch.ask(measure)
+
+    def _not_taken(self, text: str) -> None:
+        self._show_points()
+        self.notice.fail(text)
+
+    def _add(self, points: list[Point]) -> None:
+        self.points += points
+        self._true.clear()
+        self._shown.clear()
+        self._show_points()
+
+    def _drop_last(self) -> None:
+        del self.points[-1:]
+        self._show_points()
+
+    def _choose_table(self) -> None:
+        def preview(paths: list[Path]) -> None:
+            TablePreview(self, paths[0], {_("Use this table"): self._read_points})
+
+        dialogs.choose_files(self, _("Choose a table of points"), workspace.current(), preview)
+
+    def _read_points(self, table: Table, *columns: str) -> None:
+        try:
+            self._add(calibrate.points_from(table, self._channel, *columns))
+            self.notice.clear()
+        except HeadlossError as error:
+            self.notice.fail(explain(error))
+            if not columns:
+                self._ask_columns(table)
+
+    def _ask_columns(self, table: Table) -> None:
+        dialog = dialogs.Dialog(self, _("Which column is which?"), 520)
+        names = [(c.name, c.label) for c in table.columns if c.is_numeric]
+        true, shown = Choice(names), Choice(names, names[-1][0])
+        form = Form(
+            (OPTION_NAMES["reference-column"], true), (OPTION_NAMES["reading-column"], shown)
+        )
+        dialog.accepted.connect(lambda: self._read_points(table, true.value, shown.value))
+        dialog.lay_out(form, button(_("Use this table"), dialog.accept, "primary"))
+
+    def _show_record(self, record: Record) -> None:
+        warnings = (banner("warn", w.message) for w in calibrate.record_warnings(record))
+        facts, points = calibrate.record_blocks(record)
+        self._result.fill(*warnings, block_view(facts), block_view(points))
+        true, _shown, residuals = np.array(points.rows, dtype=float).T
+        level = Series("", np.array([true.min(), true.max()]), np.zeros(2), "dashed")
+        series = level, Series("", true, residuals)
+        self._residuals.draw(Chart("", points.header[0], points.header[2], series))
+
+    def done(self, result: int) -> None:
+        self._watch.stop()
+        super().done(result)

@@ -1,0 +1,187 @@
+"""What is being analysed and how, as the user has typed it. It outlives the page that shows it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from headloss import units
+from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
+from headloss.analysis.charts import curve_chart, residual_chart
+from headloss.analysis.options import parse_assignments
+from headloss.analysis.source import Part
+from headloss.analysis.text import all_blocks
+from headloss.blocks import Block
+from headloss.charts import Chart
+from headloss.columns import Table
+from headloss.errors import HeadlossError, Notice
+from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.worker import explain
+from headloss.i18n import _
+from headloss.sessions import Session, open_session
+from headloss.sessions.records import Step
+from headloss.sessions.writer import set_exclusion
+from headloss.studies import Findings, StudyOptions, findings
+from headloss.studies.uniformity import uniformity
+
+Item = Table | Session
+UNIFORMITY = "uniformity"  # offered among the models, though it fits none
+_FITTED_TOGETHER = {"pipe", "connector", "emitter-uniformity"}  # studies that span sessions
+
+
+def origin(item: Item) -> str:
+    return item.source if isinstance(item, Table) else str(item.path)
+
+
+@dataclass(frozen=True)
+class Desk:
+    items: tuple[Item, ...]
+    typed: Mapping[str, str] = field(default_factory=dict)  # by the terminal's name of each option
+    reasons: Mapping[tuple[Table, int], str] = field(default_factory=dict)  # tables' rows left out
+    catalogue: Table | None = None
+
+    def with_items(self, items: Sequence[Item]) -> Desk:
+        """Overlaid tests are compared, and a choice of columns may no longer hold."""
+        sessions = [item for item in items if isinstance(item, Session)]
+        named = len({session.header.specimen for session in sessions}) == len(items)
+        together = any(session.header.study in _FITTED_TOGETHER for session in sessions)
+        by = "" if len(items) < 2 or together else "specimen" if named else "source"
+        return replace(self, items=tuple(items), typed={**self.typed, "by": by})
+
+    def with_exclusion(self, item: int, row: int, reason: str | None) -> Desk:
+        """Leave out a row of one item, or bring it back. A session is told, and remembers."""
+        chosen = self.items[item]
+        if isinstance(chosen, Table):
+            reasons = {**self.reasons, (chosen, row): reason}
+            return replace(self, reasons={key: why for key, why in reasons.items() if why})
+        set_exclusion(chosen.path, chosen.steps[row - 1].number, reason)
+        reopened = open_session(chosen.path)
+        return replace(self, items=(*self.items[:item], reopened, *self.items[item + 1 :]))
+
+    def _text(self, key: str) -> str | None:
+        return self.typed.get(key, "").strip() or None
+
+    def _list(self, key: str, separator: str = ";") -> tuple[str, ...]:
+        return tuple(filter(None, map(str.strip, self.typed.get(key, "").split(separator))))
+
+    def _number(self, key: str, usual: float) -> float:
+        text = self._text(key)
+        if text and text.endswith("%"):
+            return self._quantity(key, "ratio").si
+        return units.parse_number(text) if text else usual
+
+    def _quantity(self, key: str, kind: str) -> units.Quantity:
+        try:
+            return units.parse_quantity(self.typed[key], kind)
+        except HeadlossError as error:
+            raise HeadlossError(f"{OPTION_NAMES[key]}: {error}") from None
+
+    def options(self, source: Source) -> FitOptions:
+        model, degree = self._text("model"), self._text("degree") or "auto"
+        if model == "formula" and not self._text("formula"):
+            raise HeadlossError(_("Type a formula in x, such as b1*(1-exp(-b2*x))."))
+        xs = (*filter(None, [self._text("x")]), *self._list("more-x"))
+        reasons = {
+            part.rows.start + row: reason
+            for (table, row), reason in self.reasons.items()
+            for part in source.parts
+            if part.table is table
+        }
+        return FitOptions(
+            x=xs,
+            y=self._text("y"),
+            model=None if model in ("formula", UNIFORMITY) else model,
+            degree=(int(degree) if degree.isdigit() else degree) if model == "polynomial" else None,
+            intercept=not (self._text("no-intercept") and model in ("linear", "polynomial")),
+            formula=self._text("formula") if model == "formula" else None,
+            start=parse_assignments(self._list("start")) if model == "formula" else {},
+            method=self._text("method"),
+            fix=parse_assignments(self._list("fix")),
+            sigma=self._text("sigma"),
+            by=self._text("by"),
+            where=self._list("where"),
+            exclude=tuple(reasons),
+            reasons=reasons,
+            derive=self._list("derive"),
+            subtract=self._text("subtract"),
+            x_unit=self._list("x-unit"),
+            y_unit=self._text("y-unit"),
+            at=self._list("at", "|" if len(xs) > 1 or ";" not in self.typed.get("at", "") else ";"),
+            alpha=self._number("alpha", FitOptions.alpha),
+            confidence=self._number("confidence", FitOptions.confidence),
+        )
+
+    def study_options(self) -> StudyOptions:
+        diameter, roughness = (
+            self._quantity(key, "length").si if self._text(key) else None
+            for key in ("diameter", "roughness")
+        )
+        nominal = self._quantity("nominal", "flow") if self._text("nominal") else None
+        per_plant = round(self._number("per-plant", 1))
+        return StudyOptions(self.catalogue, diameter, roughness, per_plant, nominal)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Everything that the page shows, worked out off the window's thread."""
+
+    desk: Desk
+    source: Source
+    options: FitOptions = field(default_factory=FitOptions)
+    analysis: Analysis | None = None
+    blocks: Sequence[Block] = ()
+    charts: Sequence[Chart] = ()  # the curve and the residuals
+    study: Findings = field(default_factory=Findings)
+    problem: str = ""
+
+    @property
+    def warnings(self) -> list[Notice]:
+        own = self.analysis.warnings if self.analysis else self.source.table.warnings
+        return list({w.message: w for w in (*own, *self.study.warnings)}.values())
+
+    @property
+    def table(self) -> Table:
+        return self.analysis.table if self.analysis else self.source.table
+
+    def place_of(self, row: int) -> tuple[int, int]:
+        """Which item a row of the stacked table is from, and its row there."""
+        parts = enumerate(self.source.parts)
+        return next((i, row - part.rows.start) for i, part in parts if row <= part.rows.stop)
+
+    def part_of(self, row: int) -> tuple[Part, Step | None]:
+        item, own_row = self.place_of(row)
+        part = self.source.parts[item]
+        return part, part.session.steps[own_row - 1] if part.session else None
+
+    @property
+    def reasons(self) -> dict[int, str]:
+        """The rows that the user has left out."""
+        return {**self.source.exclusions, **self.options.reasons}
+
+
+def work_out(desk: Desk) -> Outcome:
+    source = source_of(*desk.items)
+    outcome = Outcome(desk, source)
+    try:
+        options, study = desk.options(source), desk.study_options()
+        outcome = replace(outcome, options=options)
+        if desk.typed.get("model") == UNIFORMITY:
+            return replace(outcome, study=uniformity(source, options.y, study).findings)
+    except HeadlossError as error:
+        return replace(outcome, problem=explain(error))
+    try:
+        analysis = analyse(source, options)
+    except HeadlossError as error:
+        # A study such as uniformity needs no equation, unless the user has asked for one.
+        asked = options.x or options.model or options.formula
+        found = Findings() if asked else findings(source, None, study)
+        if found.blocks:
+            return replace(outcome, study=found)
+        return replace(outcome, problem=explain(error))
+    return replace(
+        outcome,
+        analysis=analysis,
+        blocks=all_blocks(analysis),
+        charts=(curve_chart(analysis), residual_chart(analysis)),
+        study=findings(source, analysis, study),
+    )

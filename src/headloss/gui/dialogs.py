@@ -1,0 +1,95 @@
+"""Dialogs. None of them blocks: each calls back, so a test goes on being drawn behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QPushButton, QWidget
+
+from headloss.gui.widgets import Callback, Notice, Part, button, column, entry, label, row
+from headloss.i18n import _
+
+
+class Dialog(QDialog):
+    """A title, a body, room for a message, and buttons with the one that acts last."""
+
+    def __init__(self, parent: QWidget, title: str, width: int, height: int = 0) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.notice = Notice()
+        room = parent.screen().availableGeometry()
+        self._size = min(width, max(room.width(), 1280) - 40), min(height, max(room.height(), 700))
+
+    def lay_out(self, body: Part, *buttons: QPushButton, cancel: str = "") -> None:
+        self.cancel = button(cancel or _("Cancel"), self.reject)
+        self.heading = label(self.windowTitle(), "title", wrap=True)
+        foot = row(None, self.cancel, *buttons)
+        layout = column(self.heading, body, self.notice, foot, gap=12, margin=18, grow=body)
+        self.setLayout(layout)
+        width, height = self._size
+        self.resize(width, height or layout.heightForWidth(width))
+        self.open()
+
+
+def confirm(
+    parent: QWidget, title: str, text: str, yes: str, action: Callback, no: str = ""
+) -> None:
+    dialog = Dialog(parent, title, 500)
+    agree = button(yes, dialog.accept, "primary")
+    agree.setDefault(True)
+    dialog.accepted.connect(lambda: action())
+    dialog.lay_out(label(text, wrap=True), agree, cancel=no)
+    agree.setFocus()
+
+
+def ask_text(
+    parent: QWidget,
+    title: str,
+    hint: str,
+    yes: str,
+    action: Callable[[str], object],
+    text: str = "",
+) -> None:
+    """Ask for one line, which may not be empty."""
+    dialog = Dialog(parent, title, 520)
+    field = entry(hint=hint, changed=lambda: agree.setEnabled(bool(field.text().strip())))
+    field.setAccessibleName(title)
+    agree = button(yes, dialog.accept, "primary")
+    agree.setDefault(True)
+    agree.setEnabled(False)
+    dialog.accepted.connect(lambda: action(field.text().strip()))
+    dialog.lay_out(column(*([label(text, wrap=True)] if text else []), field), agree)
+    field.setFocus()
+
+
+def _file_dialog(parent: QWidget, title: str, folder: Path) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title, str(folder))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return dialog
+
+
+def choose_files(
+    parent: QWidget,
+    title: str,
+    folder: Path,
+    action: Callable[[list[Path]], object],
+    kind: str = "",
+) -> None:
+    """`kind` is a filter such as "Sessions (*.headloss)". Tables go by content, and take none."""
+    dialog = _file_dialog(parent, title, folder)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.setNameFilters([*filter(None, [kind]), _("All files") + " (*)"])
+    dialog.accepted.connect(lambda: action([Path(name) for name in dialog.selectedFiles()]))
+    dialog.open()
+
+
+def choose_folder(
+    parent: QWidget, title: str, folder: Path, action: Callable[[Path], object]
+) -> None:
+    dialog = _file_dialog(parent, title, folder)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.accepted.connect(lambda: action(Path(dialog.selectedFiles()[0])))
+    dialog.open()

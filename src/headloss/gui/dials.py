@@ -1,0 +1,180 @@
+"""What is read from across the room: big figures, the gauge and the row of steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from headloss import units
+from headloss.gui import theme
+from headloss.gui.wording import QUANTITY_NAMES
+from headloss.i18n import _, number
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+def figure(value: float) -> str:
+    """About four digits, and never an exponent.
+
+    >>> figure(26.5072), figure(312.44), figure(-0.00001), figure(math.nan)
+    ('26.51', '312.4', '0.0000', '—')
+    """
+    if not math.isfinite(value):
+        return "—"
+    decimals = min(max(3 - math.floor(math.log10(abs(value) or 1e-9)), 0), 4)
+    return number(value, f"z.{decimals}f").replace("-", "−")
+
+
+def _write(
+    painter: QPainter,
+    area: QRectF,
+    align: Qt.AlignmentFlag,
+    text: str,
+    colour: str,
+    pixels: int,
+    bold: bool = False,
+) -> None:
+    painter.setFont(theme.font(pixels, bold=bold))
+    painter.setPen(QColor(colour))
+    painter.drawText(area, int(align), text)
+
+
+def _block(painter: QPainter, area: QRectF, fill: str, radius: float, edge: str = "") -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(edge or fill)))
+    painter.setBrush(QColor(fill))
+    painter.drawRoundedRect(area.adjusted(0.5, 0.5, -0.5, -0.5), radius, radius)
+
+
+class Readout(QWidget):
+    """One quantity, in figures as large as its card allows."""
+
+    def __init__(self, name: str, unit: str, *, main: bool) -> None:
+        super().__init__()
+        self.name, self._unit, self._main = name, units.display(unit), main
+        self.text, self.remark, self._faulty = "—", "", False
+        self.setAccessibleName(name)
+        self.setMinimumSize(110, 104)
+        self.setMaximumHeight(210)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def show_value(self, value: float, remark: str = "", *, faulty: bool = False) -> None:
+        shown = figure(value), remark, faulty
+        if shown != (self.text, self.remark, self._faulty):
+            self.text, self.remark, self._faulty = shown
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, whole = theme.colours(), QRectF(self.rect())
+        top = QRectF(16, 8, whole.width() - 32, 22)
+        body = QRectF(16, 28, top.width(), whole.height() - 32)
+        known = QUANTITY_NAMES.get(self.name)
+        title = f"{known}  {self.name}" if known and whole.width() > 270 else self.name
+        pixels = int(body.height() * (0.9 if self._main else 0.7))
+        widest = QFontMetrics(theme.font(pixels, bold=True)).horizontalAdvance(
+            "0" * max(len(self.text), 5)
+        )
+        pixels = min(pixels, int(pixels * body.width() / widest))
+        ink = colours.bad if self._faulty else colours.text
+        with QPainter(self) as painter:
+            fill = theme.tint(colours.bad) if self._faulty else colours.card
+            _block(painter, whole, fill, 10, colours.bad if self._faulty else colours.line)
+            _write(painter, top, _LEFT, title, colours.muted, 14)
+            _write(painter, top, _RIGHT, self._unit, colours.muted, 17, bold=True)
+            _write(painter, body, _RIGHT, self.text, ink, pixels, bold=self._main)
+            foot = QRectF(16, whole.height() - 28, top.width(), 20)
+            _write(painter, foot, _LEFT, self.remark, ink if self._faulty else colours.muted, 13)
+
+
+class Gauge(QWidget):
+    """A value against its target. The scale is magnified round the band, where the work is."""
+
+    def __init__(self, unit: str, tolerance: float) -> None:
+        super().__init__()
+        self._unit, self._tolerance = units.display(unit), tolerance
+        self._value, self._target = math.nan, 1.0
+        self.setMinimumSize(300, 76)
+
+    def show_value(self, value: float, target: float) -> None:
+        self._value, self._target = value, target
+        self.update()
+
+    def _across(self, off: float) -> float:
+        share = math.asinh(off / self._tolerance) / math.asinh(max(0.6 / self._tolerance, 4))
+        return self.width() / 2 + (self.width() / 2 - 14) * min(max(share, -1), 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, middle = theme.colours(), self.height() / 2
+        left, right = self._across(-self._tolerance), self._across(self._tolerance)
+        track = QRectF(2, middle - 14, self.width() - 4, 24)
+        band = QRectF(left, track.top(), right - left, track.height())
+        under = QRectF(2, middle + 14, track.width(), 24)
+        target = _("target {value} {unit}", value=figure(self._target), unit=self._unit)
+        with QPainter(self) as painter:
+            _block(painter, track, colours.raised, 7, colours.line)
+            _block(painter, band, theme.tint(colours.good, 0.35), 0, colours.good)
+            painter.drawLine(
+                QPointF(band.center().x(), band.top()), QPointF(band.center().x(), band.bottom())
+            )
+            _write(painter, under, _CENTRE, target, colours.text, 17, bold=True)
+            _write(painter, under, _LEFT, _("too low"), colours.muted, 12)
+            _write(painter, under, _RIGHT, _("too high"), colours.muted, 12)
+            if math.isfinite(self._value):
+                off = self._value / self._target - 1
+                x, top = self._across(off), track.top()
+                ink = colours.text if abs(off) <= self._tolerance else colours.warn
+                _block(painter, QRectF(x - 2.5, top - 4, 5, 31), ink, 2)
+                tip = [QPointF(x - 11, top - 17), QPointF(x + 11, top - 17), QPointF(x, top)]
+                painter.drawPolygon(tip)
+                beside = QRectF(x + 16 if off < 0 else x - 106, top - 21, 90, 18)
+                percent = number(100 * off, "+z.1f").replace("-", "−") + " %"
+                _write(painter, beside, _LEFT if off < 0 else _RIGHT, percent, ink, 13, bold=True)
+
+
+class StepRow(QWidget):
+    """A cell for each step: full when finished, outlined while in hand, thin until then."""
+
+    clicked = Signal(int)
+
+    def __init__(self, total: int) -> None:
+        super().__init__()
+        self._total = total
+        self._finished: Collection[int] = ()
+        self._present = 0
+        self.setFixedHeight(22)
+        self.setMinimumWidth(160)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def show_steps(self, finished: Collection[int], present: int) -> None:
+        if finished is not self._finished or present != self._present:
+            self._finished, self._present = finished, present
+            self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit(
+            min(int(event.position().x() / self.width() * self._total) + 1, self._total)
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, width = theme.colours(), self.width() / self._total
+        stride = math.ceil(3 / width)  # with very many steps, one cell stands for several
+        with QPainter(self) as painter:
+            for step in range(1, self._total + 1, stride):
+                cell = QRectF((step - 1) * width, 1, width * stride - min(3, width / 3), 20)
+                if step <= self._present < step + stride:
+                    _block(painter, cell, colours.card, 4, colours.text)
+                    ink = colours.text
+                elif step in self._finished:
+                    _block(painter, cell, colours.button, 4)
+                    ink = "white"
+                else:
+                    _block(painter, cell.adjusted(0, 7, 0, -7), colours.line, 3)
+                    continue
+                if width > 21:
+                    _write(painter, cell, _CENTRE, str(step), ink, 11, bold=True)

@@ -1,0 +1,123 @@
+"""Choosing a format and a name, and writing the file."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QGridLayout, QPushButton
+
+from headloss import workspace
+from headloss.errors import Notice
+from headloss.export import FORMATS, export
+from headloss.gui import dialogs
+from headloss.gui.desk import Outcome, origin
+from headloss.gui.widgets import Form, Line, button, column, entry, label, row
+from headloss.gui.worker import Worker, in_window_terms
+from headloss.i18n import _
+
+if TYPE_CHECKING:
+    from headloss.gui.window import Window
+
+
+class ExportDialog(dialogs.Dialog):
+    def __init__(self, window: Window, outcome: Outcome) -> None:
+        super().__init__(window, _("Export"), 760)
+        self._window, self._outcome = window, outcome
+        self._writer = Worker(self, self._failed)
+        self._suffix = next(iter(FORMATS))
+        self._folder = Path(window.preferences.get("exports") or workspace.current())
+        if not self._folder.is_dir():
+            self._folder = workspace.current()
+        self._tiles = QButtonGroup(self)
+        grid = QGridLayout()
+        for index, suffix in enumerate(FORMATS):
+            grid.addWidget(self._tile(suffix), index // 3, index % 3)
+            grid.setColumnStretch(index % 3, 1)
+        stem = workspace.safe_name(Path(origin(outcome.desk.items[0])).stem)
+        self._name = entry(stem + self._suffix)
+        self._place = Line(str(self._folder), "muted")
+        change = button(_("Change folder…"), self._choose_folder, "quiet", "folder")
+        self._samples = QCheckBox(_("Write every one-second sample, in place of the steps"))
+        self._write = button(_("Export"), self._export, "primary", "export")
+        self._write.setDefault(True)
+        self._choose(self._suffix)
+        named, place = (
+            Form((_("File name"), self._name)),
+            row(self._place, change, grow=self._place),
+        )
+        self.lay_out(column(grid, self._samples, named, place, gap=10), self._write)
+        self._name.setFocus()
+
+    def _tile(self, suffix: str) -> QPushButton:
+        tile = button("", partial(self._choose, suffix), "tile")
+        tile.setAccessibleName(suffix)
+        tile.setCheckable(True)
+        tile.setChecked(suffix == self._suffix)
+        tile.setMinimumHeight(72)
+        words = label(FORMATS[suffix].name, "muted", wrap=True)
+        words.setAlignment(Qt.AlignmentFlag.AlignTop)
+        tile.setLayout(
+            column(label(suffix[1:].upper(), "heading"), words, gap=1, margin=9, grow=words)
+        )
+        self._tiles.addButton(tile)
+        return tile
+
+    def _choose(self, suffix: str) -> None:
+        self._name.setText(self._name.text().removesuffix(self._suffix) + suffix)
+        self._suffix = suffix
+        self._samples.setEnabled(
+            FORMATS[suffix].takes_samples and bool(self._outcome.source.sessions)
+        )
+        self._samples.setChecked(self._samples.isChecked() and self._samples.isEnabled())
+
+    def _choose_folder(self) -> None:
+        def chosen(folder: Path) -> None:
+            self._folder = folder
+            self._place.setText(str(folder))
+            self._window.preferences.set("exports", str(folder))
+
+        dialogs.choose_folder(self, _("Export to"), self._folder, chosen)
+
+    def _export(self) -> None:
+        name = self._name.text().strip()
+        path = self._folder / (
+            name if Path(name).suffix.lower() in FORMATS else name + self._suffix
+        )
+        if path.exists():
+            title = _("Replace {name}?", name=path.name)
+            text = _("A file of that name is in this folder already.")
+            dialogs.confirm(self, title, text, _("Replace"), lambda: self._start(path, force=True))
+        else:
+            self._start(path, force=False)
+
+    def _start(self, path: Path, *, force: bool) -> None:
+        source, desk = self._outcome.source, self._outcome.desk
+        table = "samples" if self._samples.isChecked() else None
+
+        def write() -> tuple[Notice, ...]:
+            options, study = desk.options(source), desk.study_options()
+            return export(path, source, options, table=table, force=force, study_options=study)
+
+        self._write.setEnabled(False)
+        self.notice.say("accent", _("Writing…"))
+        self._writer.start(write, lambda warnings: self._written(path, warnings))
+
+    def _failed(self, text: str) -> None:
+        self._write.setEnabled(True)
+        self.notice.fail(text)
+
+    def _written(self, path: Path, warnings: tuple[Notice, ...]) -> None:
+        known = {warning.message for warning in self._outcome.warnings}
+        fresh = [in_window_terms(w.message) for w in warnings if w.message not in known]
+        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path))
+        show_folder = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.parent))
+        # Opening a .py would run it, where the user means to read it.
+        openers = [button(_("Open it"), show, "quiet")] if path.suffix.lower() != ".py" else []
+        text = " ".join([_("Written: {path}", path=path), *fresh])
+        folder = button(_("Show the folder"), show_folder, "quiet")
+        self._window.say("warn" if fresh else "good", text, *openers, folder)
+        self.accept()

@@ -1,0 +1,76 @@
+"""A form for keys of a bench or protocol file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from headloss import units
+from headloss.bench.editing import Key
+from headloss.gui.widgets import Choice, Form, entry
+from headloss.gui.wording import KEYS, value_name
+from headloss.i18n import Message, _, number
+
+
+def _wording(key: Key) -> tuple[Message | str, str]:
+    kind = key.table.partition(".")[0]
+    return KEYS.get(f"{kind}.{key.name}") or KEYS.get(key.name, (key.name, ""))
+
+
+def key_name(key: Key) -> str:
+    return str(_wording(key)[0])
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "; ".join(map(_as_typed, value))
+    if isinstance(value, units.Quantity):
+        return f"{number(value.value)} {units.display(value.unit)}"
+    return (
+        number(value, ".12g") if isinstance(value, float) else "" if value is None else str(value)
+    )
+
+
+def _hint(key: Key) -> str:
+    """What an empty field stands for, or else an example."""
+    example = _wording(key)[1]
+    if key.field.is_required() or key.field.default in (None, ()):
+        return _("e.g. {example}", example=example) if example else ""
+    default, unit = key.field.default, example.partition(" ")[2]
+    if isinstance(default, float) and unit:  # defaults are held in SI
+        return f"{number(default / units.to_si(1.0, unit))} {unit}"
+    return _as_typed(default)
+
+
+def key_form(
+    keys: Iterable[Key],
+    data: Mapping[str, Any],
+    changed: Callable[[Key, Any], object],
+    label_width: int,
+    suggestions: Callable[[Key], Sequence[str]] = lambda key: (),
+) -> Form:
+    """`changed` is given each new value, or None for a field that was emptied."""
+
+    def field(key: Key) -> QWidget:
+        value = key.value_in(data)
+        if key.options:
+            usual = None if key.field.is_required() else key.field.default
+            value = usual if value is None else value
+            options = [(option, value_name(option)) for option in key.options]
+            if value not in key.options or not (usual is not None or key.field.is_required()):
+                options.insert(0, (None, "—"))
+            choice = Choice(options, value, lambda: changed(key, choice.value))
+            return choice
+        line = entry(_as_typed(value), _hint(key))
+        line.textChanged.connect(lambda text: changed(key, key.read(text)))
+        if not (found := suggestions(key)):
+            return line
+        box = QComboBox(editable=True)
+        box.addItems(list(found))
+        box.setEditText(line.text())
+        box.editTextChanged.connect(lambda text: changed(key, key.read(text)))
+        return box
+
+    return Form(*((key_name(key), field(key)) for key in keys), label_width=label_width)

@@ -1,0 +1,226 @@
+"""The views that a running test and a replay share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QPainter, QPixmap
+from PySide6.QtWidgets import QLabel, QStackedWidget, QWidget
+
+from headloss.bench.derive import OFF_TARGET
+from headloss.gui import strips, theme
+from headloss.gui.dials import Readout, StepRow
+from headloss.gui.guidance import Guidance, State
+from headloss.gui.step_tabs import StepTabs
+from headloss.gui.timeline import Timeline
+from headloss.gui.widgets import Choice, Line, badge, button, card, column, label, row
+from headloss.i18n import _
+from headloss.sessions import summary
+from headloss.sessions.records import Header, Phase, PlannedStep, Sample, Step, Zero
+from headloss.sessions.samples import PHASES
+
+_MOST_READOUTS = 5
+
+
+def _shown_names(header: Header) -> list[str]:
+    """What is set first and what responds last, with the pressures between them."""
+    main = summary.main_quantities(header)
+    others = [name for name, unit in header.live.items() if name not in main and unit != "V"]
+    others = others or [name for name in header.quantities if name not in main]
+    return [*main[:-1], *others[: _MOST_READOUTS - len(main)], *main[-1:]]
+
+
+def _lanes(header: Header) -> list[tuple[str | None, list[str]]]:
+    main = [name for name in summary.main_quantities(header) if name in header.live]
+    others: dict[str, list[str]] = {}
+    for name in _shown_names(header):
+        if name in header.live and name not in main:
+            others.setdefault(header.live[name], []).append(name)
+    lanes = [(header.live[name], [name]) for name in main] + list(others.items())
+    return [(unit, names) for unit, names in lanes[:3]]
+
+
+def _swatch(brush: QBrush) -> QLabel:
+    image = QPixmap(16, 12)
+    image.fill(theme.colours().card)
+    with QPainter(image) as painter:
+        painter.fillRect(image.rect(), brush)
+        painter.setPen(theme.colours().line)
+        painter.drawRect(0, 0, 15, 11)
+    return QLabel(pixmap=image)
+
+
+class LiveView(QWidget):
+    """Draws a timeline as it stood at one second. The work does not grow with the test."""
+
+    def __init__(self, timeline: Timeline, exclusions: Mapping[int, str]) -> None:
+        super().__init__()
+        self._timeline, header = timeline, timeline.header
+        self._exclusions = exclusions
+        self._known, self._time = -1, -1
+        self._finished: dict[int, Step] = {}
+        self._spans = np.zeros((0, 2), dtype=int)
+        self._last: Step | None = None
+        self._setpoints = np.array([math.nan, *(step.setpoint for step in header.plan)], float)
+        self.picked: Step | None = None
+
+        main = summary.main_quantities(header)
+        self.readouts = {
+            name: Readout(name, header.quantities[name], main=name in main)
+            for name in _shown_names(header)
+        }
+        figures = row(gap=10)
+        for name, readout in self.readouts.items():
+            figures.addWidget(readout, 5 if name in main else 4)
+        self.guidance = Guidance(header)
+        self.tabs = StepTabs(timeline)
+        self.tabs.picked.connect(self.pick)
+        self.left = QStackedWidget()  # a test lays its form for readings over the strips
+        lanes = _lanes(header)
+        self.strips = strips.Strips(lanes) if lanes else None
+        self.left.addWidget(self._strip_card())
+        lower = row(gap=10)
+        lower.addWidget(self.left, 1)
+        lower.addWidget(card(self.tabs, margin=6), 1)
+        layout = column(self._top(header), figures, self.guidance, lower, gap=10)
+        layout.setStretch(1, 2)
+        layout.setStretch(3, 5)
+        self.setLayout(layout)
+
+    def _top(self, header: Header) -> QWidget:
+        title = Line(f"{summary.protocol_name(header.protocol)} · {header.specimen}", "title")
+        title.setMaximumWidth(420)
+        self.step_row = StepRow(len(header.plan))
+        self.position, self.clock = label(role="heading"), label(role="muted")
+        self.position.setMinimumWidth(125)
+        self.clock.setMinimumWidth(170)
+        self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        marks = [badge(_("SIMULATED"))] if header.simulated else []
+        top = QWidget()
+        parts = title, *marks, self.step_row, self.position, self.clock
+        top.setLayout(row(*parts, gap=14, grow=self.step_row))
+        return top
+
+    def _strip_card(self) -> QWidget:
+        widths = ((120, "2 min"), (600, "10 min"), (3600, "1 h"), (0, _("All")))
+        self._width = Choice(widths, 600, self._draw_strips)
+        self._width.setAccessibleName(_("Time shown"))
+        self._width.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._back = button(_("Back to now"), lambda: self.pick(None), "quiet", "close")
+        self._back.hide()
+        self._strip_title = label(_("Signals"), "heading")
+        self._typed = label(role="lead", wrap=True)
+        if not self.strips:
+            self._strip_title.setText(_("Readings by hand"))
+            return card(self._strip_title, self._typed, None)
+        legend = (
+            *(_swatch(strips.averaged_brush()), label(_("averaged"), "caption")),
+            *(_swatch(strips.fault_brush()), label(_("fault"), "caption")),
+        )
+        top = row(self._strip_title, None, *legend, self._width, self._back)
+        top.setContentsMargins(6, 0, 0, 0)
+        return card(top, self.strips, gap=2, margin=8, grow=self.strips)
+
+    def step_at(self, sample: Sample) -> PlannedStep | None:
+        return self._timeline.header.plan[sample.step - 1] if sample.step else None
+
+    def draw(self, time: int, state: State, step: PlannedStep | None, *, gauge: bool) -> None:
+        timeline, header = self._timeline, self._timeline.header
+        moved, self._time = time != self._time, time
+        if (known := timeline.known_by(time)) != self._known:
+            self._learn(known)
+            moved = True
+        sample = timeline.sample(time) if time >= 0 else None
+        self._draw_readouts(sample)
+        self.guidance.show_state(state)
+        watched = sample.values.get(header.control or "") if sample else None
+        self.guidance.gauge.setVisible(
+            bool(gauge and step and step.setpoint and watched is not None)
+        )
+        if step and step.setpoint and watched is not None:
+            self.guidance.gauge.show_value(watched, step.setpoint)
+        total = len(header.plan)
+        self.step_row.show_steps(self._finished, step.number if step else 0)
+        if step:
+            self.position.setText(_("Step {number} of {total}", number=step.number, total=total))
+        else:
+            self.position.setText(
+                _("{done} of {total} done", done=len(self._finished), total=total)
+            )
+        if moved and not self.picked:
+            self._draw_strips()
+
+    def _learn(self, known: int) -> None:
+        self._known = known
+        session = self._timeline.as_session(known, self._exclusions)
+        self._finished = {step.number: step for step in session.steps}
+        self._last = max(session.steps, key=lambda step: step.end, default=None)
+        averages: list[Zero | Step] = [r for r in session.history if isinstance(r, Zero)]
+        spans = [span for average in (*averages, *session.steps) for span in average.spans]
+        self._spans = np.array(spans, dtype=int).reshape(-1, 2)
+        self.tabs.show_session(session)
+        self._show_typed()
+
+    def _show_typed(self) -> None:
+        step = self.picked or self._last
+        if step and not self.strips:
+            self._strip_title.setText(_("Step {number}, as it was typed", number=step.number))
+        typed = step.typed.items() if step else ()
+        self._typed.setText("\n".join(f"{name}:  {';  '.join(texts)}" for name, texts in typed))
+
+    def _draw_readouts(self, sample: Sample | None) -> None:
+        for name, readout in self.readouts.items():
+            if sample and name in sample.values:
+                value = sample.values[name]
+                faulty = sample.flags.get(name, OFF_TARGET) != OFF_TARGET
+                remark = _("fault") if faulty else ""
+                readout.show_value(math.nan if faulty else value, remark, faulty=faulty)
+            elif self._last:
+                remark = _("step {number}", number=self._last.number)
+                readout.show_value(self._last.values[name].mean, remark)
+            else:
+                readout.show_value(math.nan)
+
+    def pick(self, number: int | None) -> None:
+        """Show the samples behind a finished step, or with None follow the test again."""
+        self.picked = step = self._finished.get(number or 0)
+        self.tabs.show_samples(step)
+        if self.strips:
+            title = _("Samples of step {number}", number=number) if step else _("Signals")
+            self._strip_title.setText(title)
+            self._back.setVisible(bool(step))
+            self._width.setVisible(not step)
+        self._show_typed()
+        self._draw_strips()
+
+    def _draw_strips(self) -> None:
+        timeline, now = self._timeline, self._time
+        if not self.strips or now < 0:
+            return
+        if self.picked and self.picked.spans:
+            first, last = max(self.picked.spans[0][0] - 30, 0), self.picked.spans[-1][1] + 2
+        else:
+            width = self._width.value or max(now, 60)
+            first, last = max(now - width, 0), max(now, width)
+        part = slice(first, min(last, now) + 1)
+        flagged = timeline.flagged[part] > 0
+        inside = (self._spans[:, 1] >= first) & (self._spans[:, 0] <= last)
+        averaged = [(a, b) for a, b in self._spans[inside].tolist()] + self._in_progress(part)
+        target = None
+        if timeline.header.control in timeline.header.live:
+            target = self._setpoints[np.nan_to_num(timeline.steps[part]).astype(int)]
+        values = {name: timeline.values(name)[part] for name in timeline.header.live}
+        self.strips.draw((first, last), values, averaged, strips.stretches(flagged, first), target)
+
+    def _in_progress(self, part: slice) -> list[strips.Span]:
+        """The seconds averaged so far in the step in hand, not counting an attempt given up."""
+        timeline = self._timeline
+        counts, steps = timeline.counts[part], timeline.steps[part]
+        good = timeline.phases[part] == PHASES.index(Phase.AVERAGING)
+        good &= (timeline.flagged[part] == 0) & (steps == timeline.steps[self._time])
+        good[: max(np.flatnonzero(counts == 0), default=0)] = False
+        good[: max(self._spans.max(initial=-1) + 1 - part.start, 0)] = False
+        return strips.stretches(good, part.start)

@@ -1,0 +1,207 @@
+"""A `Chart` on screen."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QWidget
+
+from headloss.blocks import one_line
+from headloss.charts import Chart, Series
+from headloss.gui import theme
+from headloss.gui.widgets import column
+from headloss.i18n import number
+from headloss.units import Floats
+
+_MARKERS = ("o", "s", "t1", "d", "t", "p")
+_REACH = 14  # pixels from a point within which a click picks it
+_MOST_POINTS = 4000  # drawn of one series; more would only hide each other
+_MOST_LABELS = 10
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc]
+    """Plain numbers with the reader's decimal mark, and no multiplier hidden in the label."""
+
+    def __init__(self, side: str) -> None:
+        colours = theme.colours()
+        super().__init__(side, pen=colours.line, textPen=colours.muted, tickPen=colours.muted)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickFont=theme.font(11), maxTickLevel=0, tickTextOffset=6, tickLength=0)
+        self.setGrid(42)
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return [number(10.0**value, ".4g") for value in values]
+        return [number(round(value / spacing) * spacing + 0.0, ".7g") for value in values]
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        room = 30 if self.orientation == "left" else 70
+        least = abs(high - low) * room / max(size, room) or 1.0
+        decade = 10.0 ** np.floor(np.log10(least))
+        return [(next(m * decade for m in (1, 2, 5, 10) if m * decade >= least), 0)]
+
+    def logTickValues(self, low: float, high: float, size: float, usual: Any) -> Any:
+        if high - low > 7 or not -300 < low < 300:
+            return usual
+        if high - low < 0.8:
+            spacing = self.tickSpacing(10**low, 10**high, size)[0][0]
+            ticks = np.arange(np.ceil(10**low / spacing), 10**high / spacing) * spacing
+        else:
+            steps = (1, 2, 5) if high - low < 3 else (1,)
+            ticks = np.outer(10.0 ** np.arange(int(low) - 1, int(high) + 2), steps).ravel()
+        return [(1.0, [t for t in np.log10(ticks).tolist() if low <= t <= high])]
+
+    def name_it(self, text: str) -> None:
+        self.setLabel(html.escape(one_line(text)[:60]), color=theme.colours().muted)
+
+
+def new_plot(bottom: Axis | None = None) -> Any:
+    axes = {"left": Axis("left"), "bottom": bottom or Axis("bottom")}
+    plot = pg.PlotItem(axisItems=axes, enableMenu=False)
+    plot.hideButtons()
+    return plot
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(opacity)
+    return made
+
+
+class ChartView(QWidget):
+    """The wheel zooms, a drag pans, and a double click shows everything again."""
+
+    picked = Signal(object, int)  # a Series of points, and the place of one in it
+
+    def __init__(self, chart: Chart | None = None, *, zooms: bool = True) -> None:
+        super().__init__()
+        self._plot = new_plot()
+        self.canvas = pg.PlotWidget(plotItem=self._plot, background=theme.colours().card)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.setAcceptDrops(False)
+        self._plot.setContentsMargins(0, 6, 10, 0)
+        self.canvas.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, not zooms)
+        self._legend = self._plot.addLegend(
+            offset=(10, 4),
+            labelTextColor=theme.colours().text,
+            labelTextSize="11px",
+            brush=faded(theme.colours().card, 0.8),
+            verSpacing=-5,
+        )
+        self._ring = pg.ScatterPlotItem(
+            size=22, brush=None, pen=pg.mkPen(theme.colours().text, width=2)
+        )
+        self.canvas.scene().sigMouseClicked.connect(self._clicked)
+        self.setLayout(column(self.canvas))
+        self.setMinimumSize(240, 150)
+        self.chart = chart or Chart("", "", "", ())
+        self.draw(self.chart)
+
+    def draw(self, chart: Chart) -> None:
+        self.chart, plot = chart, self._plot
+        plot.clear()
+        self._legend.clear()
+        for side, text, log in (
+            ("bottom", chart.x_label, chart.log_x),
+            ("left", chart.y_label, chart.log_y),
+        ):
+            plot.getAxis(side).name_it(text)
+            plot.getAxis(side).logMode = log
+        for series in chart.series:
+            item = self._add(series)
+            if series.label and len(self._legend.items) < _MOST_LABELS:
+                self._legend.addItem(item, html.escape(one_line(series.label)[:50]))
+                self._legend.items[-1][0].mouseClickEvent = lambda _event: None
+        self._legend.setVisible(bool(self._legend.items))
+        self._ring.clear()
+        plot.addItem(self._ring, ignoreBounds=True)
+        self._show_all()
+
+    def _show_all(self) -> None:
+        self._plot.vb.autoRange(padding=0.07)
+
+    def _scaled(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        def scale(values: Floats, log: bool) -> Floats:
+            values = np.asarray(values, dtype=float)
+            return np.log10(np.where(values > 0, values, np.nan)) if log else values
+
+        return scale(x, self.chart.log_x), scale(y, self.chart.log_y)
+
+    def _add(self, series: Series) -> Any:
+        """Draw a series, and give what stands for it in the legend."""
+        palette = theme.colours().series
+        colour = palette[series.group % len(palette)]
+        x, y = self._scaled(series.x, series.y)
+        if series.style in ("band", "wide band") and series.upper is not None:
+            upper = self._scaled(series.x, series.upper)[1]
+            known = np.isfinite(x + y + upper)
+            brush = faded(colour, 0.24 if series.style == "band" else 0.1)
+            edges = (pg.PlotCurveItem(x[known], edge[known]) for edge in (y, upper))
+            self._plot.addItem(pg.FillBetweenItem(*edges, brush=brush))
+            return pg.ScatterPlotItem(symbol="s", size=14, brush=brush, pen=None)
+        if series.style == "bars":
+            width = 0.9 * float(np.diff(np.unique(x)).min()) if len(set(x)) > 1 else 1.0
+            item = pg.BarGraphItem(x=x, height=y, width=width, brush=faded(colour, 0.6), pen=None)
+        elif series.style in ("line", "dashed"):
+            dashes = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
+            pen = pg.mkPen(colour, width=1.8, style=dashes)
+            item = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True)
+        else:
+            item = self._points(series, x, y, colour)
+        item.setZValue(1 + (series.style == "points"))
+        self._plot.addItem(item)
+        return item
+
+    def _points(self, series: Series, x: Floats, y: Floats, colour: str) -> Any:
+        shown = np.flatnonzero(np.isfinite(x + y))
+        shown = shown[:: len(shown) // _MOST_POINTS + 1]
+        for along_x, error in ((True, series.x_error), (False, series.y_error)):
+            if error is not None and len(shown):
+                dx, dy = error * along_x, error * (not along_x)
+                ends = [self._scaled(series.x + s * dx, series.y + s * dy) for s in (-1, 1)]
+                xs, ys = (np.column_stack([a[shown], b[shown]]) for a, b in zip(*ends, strict=True))
+                whole = np.isfinite(xs + ys).all(axis=1)
+                bars = xs[whole].ravel(), ys[whole].ravel()
+                self._plot.addItem(pg.PlotCurveItem(*bars, connect="pairs", pen=colour))
+        return pg.ScatterPlotItem(
+            x[shown],
+            y[shown],
+            symbol=_MARKERS[series.group % len(_MARKERS)],
+            size=9 if len(shown) < 200 else 5,
+            brush=colour,
+            pen=theme.colours().card if len(shown) < 200 else None,
+            antialias=True,
+        )
+
+    def ring(self, x: float, y: float) -> None:
+        self._ring.setData(*self._scaled(np.array([x]), np.array([y])))
+
+    def clear_ring(self) -> None:
+        self._ring.clear()
+
+    def place_of(self, x: float, y: float) -> QPointF:
+        """Where a point is on the canvas."""
+        across, up = self._scaled(np.array([x]), np.array([y]))
+        return QPointF(self._plot.vb.mapViewToScene(QPointF(across[0], up[0])))
+
+    def _clicked(self, event: Any) -> None:
+        if event.double():
+            self._show_all()
+            return
+        view = self._plot.vb
+        at, (wide, high) = view.mapSceneToView(event.scenePos()), view.viewPixelSize()
+        near = []
+        for series in self.chart.series:
+            x, y = self._scaled(series.x, series.y)
+            away = np.hypot((x - at.x()) / wide, (y - at.y()) / high)
+            if series.style == "points" and (away < _REACH).any():
+                near.append((np.nanmin(away), int(np.nanargmin(away)), series))
+        if near:
+            _away, index, series = min(near, key=lambda found: found[0])
+            self.ring(series.x[index], series.y[index])
+            self.picked.emit(series, index)

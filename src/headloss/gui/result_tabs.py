@@ -1,0 +1,217 @@
+"""An outcome in tabs: the curve, the statistics, the study, the data and the record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from headloss.analysis.text import instruments_block
+from headloss.blocks import Block
+from headloss.charts import Series
+from headloss.columns import Column
+from headloss.gui.desk import Outcome
+from headloss.gui.plots import ChartView
+from headloss.gui.table_views import Grid, block_view, copy_button
+from headloss.gui.widgets import (
+    Line,
+    Part,
+    Scrolled,
+    Slot,
+    banner,
+    column,
+    holder,
+    label,
+    row,
+    tick_box,
+)
+from headloss.gui.worker import in_window_terms
+from headloss.i18n import _
+from headloss.sessions import summary
+from headloss.studies import Findings
+
+_MOST_BLOCKS = 80
+
+
+@dataclass
+class Looks:
+    """How the results are being looked at."""
+
+    tab: str = "curve"
+    log_x: bool = False
+    log_y: bool = False
+    row: int | None = None  # the point that is picked
+
+
+def blocks_view(blocks: Iterable[Block]) -> list[Part]:
+    blocks = list(blocks)
+    parts: list[Part] = [block_view(block) for block in blocks[:_MOST_BLOCKS]]
+    if len(blocks) > _MOST_BLOCKS:
+        parts.append(label(_("There are more tables than fit here. Export to get them all.")))
+    return parts
+
+
+def findings_view(found: Findings) -> list[Part]:
+    charts: list[Part] = []
+    for chart in found.charts[:_MOST_BLOCKS]:
+        view = ChartView(chart, zooms=False)
+        view.setFixedHeight(330)
+        charts.append(column(Line(chart.title, "heading"), view))
+    return [*blocks_view(found.blocks), *charts]
+
+
+class ResultTabs(QTabWidget):
+    """A tab is filled when it is first looked at, which keeps a new fit quick to show."""
+
+    picked = Signal(int)  # a row of the table, from 1
+
+    def __init__(self, outcome: Outcome, looks: Looks) -> None:
+        super().__init__()
+        self._outcome, self._looks = outcome, looks
+        self.curve: ChartView | None = None
+        warnings, sessions = len(outcome.warnings), outcome.source.sessions
+        tabs: list[tuple[str, str, object, Callable[[], QWidget]]] = [
+            ("curve", _("Curve"), outcome.analysis, self._curve),
+            ("statistics", _("Statistics"), outcome.analysis, self._statistics),
+            ("study", _("Study"), outcome.study.blocks or outcome.study.charts, self._study),
+            ("data", _("Data"), True, self._data),
+            ("uncertainty", _("Uncertainty"), any(s.steps for s in sessions), self._uncertainty),
+            ("record", _("Record"), sessions, self._record),
+            ("warnings", "⚠ " + _("Warnings ({n})", n=warnings), warnings, self._warnings),
+        ]
+        self._tabs = [(key, Slot(), build) for key, _title, applies, build in tabs if applies]
+        titles = {key: title for key, title, *_rest in tabs}
+        for key, slot, _build in self._tabs:
+            self.addTab(slot, titles[key])
+        self.go_to(looks.tab)
+        self._fill()
+        self.currentChanged.connect(self._changed)
+
+    def go_to(self, tab: str) -> None:
+        keys = [key for key, *_rest in self._tabs]
+        self.setCurrentIndex(keys.index(tab) if tab in keys else 0)
+
+    def _changed(self, index: int) -> None:
+        self._looks.tab = self._tabs[index][0]
+        self._fill()
+
+    def _fill(self) -> None:
+        key, slot, build = self._tabs[self.currentIndex()]
+        if not slot.content or key == "uncertainty":  # that one follows the point picked
+            slot.put(build())
+        if key == "curve":
+            self._ring()
+
+    def _curve(self) -> QWidget:
+        looks, (curve, residuals) = self._looks, self._outcome.charts
+        self.curve, self._residuals = ChartView(), ChartView()
+        self.curve.picked.connect(self._point_picked)
+        self._residuals.picked.connect(self._residual_picked)
+        self._log_x = tick_box(_("Log x"), looks.log_x, lambda _on: self._draw())
+        self._log_y = tick_box(_("Log y"), looks.log_y, lambda _on: self._draw())
+        self._draw()
+        both = row(gap=10, margin=8)
+        title = Line(curve.title, "heading")
+        both.addLayout(
+            column(
+                row(title, self._log_x, self._log_y, gap=14, grow=title),
+                self.curve,
+                grow=self.curve,
+            ),
+            5,
+        )
+        both.addLayout(
+            column(Line(residuals.title, "heading"), self._residuals, grow=self._residuals), 3
+        )
+        return holder(both)
+
+    def _draw(self) -> None:
+        assert self.curve
+        looks, (curve, residuals) = self._looks, self._outcome.charts
+        looks.log_x, looks.log_y = self._log_x.isChecked(), self._log_y.isChecked()
+        self.curve.draw(replace(curve, log_x=looks.log_x, log_y=looks.log_y))
+        unnamed = tuple(replace(series, label="") for series in residuals.series)
+        self._residuals.draw(replace(residuals, series=unnamed, log_x=looks.log_x))
+        self._ring()
+
+    def _ring(self) -> None:
+        assert self._outcome.analysis
+        points = self._outcome.analysis.all_points
+        at = np.flatnonzero(points.rows == self._looks.row)
+        if self.curve and len(at) and points.x.shape[1] == 1:
+            self.curve.ring(points.x[at[0], 0], points.y[at[0]])
+
+    def _point_picked(self, series: Series, index: int) -> None:
+        assert self._outcome.analysis
+        points = self._outcome.analysis.all_points
+        same_y = points.y == series.y[index]
+        same = same_y & (points.x == series.x[index]).any(axis=1)
+        self._residuals.clear_ring()
+        self.picked.emit(int(points.rows[same if same.any() else same_y][0]))
+
+    def _residual_picked(self, series: Series, index: int) -> None:
+        analysis = self._outcome.analysis
+        assert analysis
+        for part in analysis.groups.values() or [analysis]:
+            for found in part.fit.points.rows[part.fit.residuals == series.y[index]][:1]:
+                self.picked.emit(int(found))
+        self._ring()
+
+    def _statistics(self) -> QWidget:
+        analysis = self._outcome.analysis
+        assert analysis
+        return Scrolled(*blocks_view(self._outcome.blocks[0 if analysis.groups else 1 :]), gap=18)
+
+    def _study(self) -> QWidget:
+        return Scrolled(*findings_view(self._outcome.study), gap=18)
+
+    def _data(self) -> QWidget:
+        outcome, grid = self._outcome, Grid()
+        table, why = outcome.table, outcome.source.exclusions
+        if outcome.analysis:
+            why = {exclusion.row: str(exclusion.text) for exclusion in outcome.analysis.excluded}
+        if why:
+            cells = [""] * len(table)
+            for number, reason in why.items():
+                cells[number - 1] = reason
+            table = replace(
+                table, columns=(Column(_("Left out"), None, tuple(cells)), *table.columns)
+            )
+        grid.show_table(table)
+        if self._looks.row:
+            grid.selectRow(self._looks.row - 1)
+        grid.selectionModel().currentRowChanged.connect(lambda at: self.picked.emit(at.row() + 1))
+        top = row(label(_("{n} rows", n=len(table)), "muted"), None, copy_button(grid.copied))
+        return holder(column(top, grid, gap=0, margin=8))
+
+    def _uncertainty(self) -> QWidget:
+        outcome = self._outcome
+        first = next(
+            p.rows.start + 1 for p in outcome.source.parts if p.session and p.session.steps
+        )
+        part, step = outcome.part_of(self._looks.row or first)
+        if not step:
+            part, step = outcome.part_of(first)
+        assert step and part.session
+        names = summary.main_quantities(part.session.header)[::-1]
+        blocks = [summary.budget_block(step, name) for name in names]
+        curve = instruments_block(outcome.analysis) if outcome.analysis else None
+        hint = label(
+            _("Pick a point on the curve or a row of the data to see its budget."), "muted"
+        )
+        return Scrolled(hint, *blocks_view([*blocks, *filter(None, [curve])]), gap=18)
+
+    def _record(self) -> QWidget:
+        blocks = []
+        for session in self._outcome.source.sessions:
+            header, log = session.header, summary.log_block(session)
+            blocks += [summary.about(session), summary.steps_block(header, session.steps)]
+            blocks += [summary.instruments_block(header), *([log] if log.rows else [])]
+        return Scrolled(*blocks_view(blocks), gap=18)
+
+    def _warnings(self) -> QWidget:
+        warnings = self._outcome.warnings[: 2 * _MOST_BLOCKS]
+        return Scrolled(*(banner("warn", in_window_terms(w.message)) for w in warnings), gap=8)

@@ -1,0 +1,127 @@
+"""What a test has given so far: its curve, its steps, the samples of one, and its log."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTabWidget
+
+from headloss.analysis import analyse, source_of
+from headloss.blocks import Block
+from headloss.charts import Chart, Series
+from headloss.columns import Column
+from headloss.errors import HeadlossError
+from headloss.gui.plots import ChartView
+from headloss.gui.table_views import Grid, block_view, copy_button
+from headloss.gui.timeline import Timeline
+from headloss.gui.widgets import Line, Scrolled, column, holder, label, row
+from headloss.gui.worker import Worker
+from headloss.i18n import _
+from headloss.sessions import Session, summary
+from headloss.sessions.records import Step
+
+_FEWEST_TO_FIT = 3
+_LOG_LINES = 100
+
+
+def _points(session: Session) -> Chart:
+    table, asked = session.step_table(), session.header.analysis
+
+    def named(name: str) -> Column:
+        return table.get(name) or table.column("step")
+
+    x, y = named(asked.x[0] if asked.x else "step"), named(asked.y)
+    errors = (table.get(f"U95_{axis.name}") for axis in (x, y))
+    x_error, y_error = (error.numbers if error else None for error in errors)
+    points = Series("", x.numbers, y.numbers, x_error=x_error, y_error=y_error)
+    x_name = _("Step") if x.name == "step" else x.name
+    return Chart("", summary.heading(x_name, x.unit), summary.heading(y.name, y.unit), (points,))
+
+
+def _curve(session: Session) -> tuple[Series, str] | None:
+    with suppress(HeadlossError):  # the first few steps may give no curve yet
+        fit = analyse(source_of(session)).fit
+        x = np.linspace(*fit.ranges[0], 100)
+        return Series("", x, fit.predict(x).y, "line"), fit.equation
+    return None
+
+
+class StepTabs(QTabWidget):
+    picked = Signal(int)  # a step's number
+
+    def __init__(self, timeline: Timeline) -> None:
+        super().__init__()
+        self._timeline = timeline
+        self._session = timeline.as_session(0, {})
+        self._fitter = Worker(self, lambda _text: None)
+        self.curve, self.steps, self.samples = ChartView(), Grid(), Grid()
+        self.curve.picked.connect(lambda _series, index: self._pick(index))
+        self.steps.clicked.connect(lambda index: self._pick(index.row()))
+        self._equation = label(role="caption", wrap=True)
+        self._equation.setContentsMargins(8, 2, 8, 0)
+        self._samples_title = Line(role="muted")
+        self._log = Scrolled(margin=8)
+        self.addTab(holder(column(self._equation, self.curve, gap=0, grow=self.curve)), _("Curve"))
+        self.addTab(self.steps, _("Steps"))
+        if timeline.header.live:
+            top = row(self._samples_title, None, copy_button(self.samples.copied), margin=4)
+            self.addTab(holder(column(top, self.samples, gap=0)), _("Samples"))
+        self.addTab(self._log, _("Log"))
+        self.currentChanged.connect(self._fill_log)
+        for widget in (self, self.tabBar()):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._drawn: tuple[int, ...] | None = None
+        self.show_samples(None)
+
+    def _pick(self, index: int) -> None:
+        self.picked.emit(self._session.steps[index].number)
+
+    def show_session(self, session: Session) -> None:
+        self._session = session
+        warnings = len(session.warnings)
+        self.setTabText(self.count() - 1, _("Log") + (f"  ⚠ {warnings}" if warnings else ""))
+        self._fill_log()
+        if (steps := tuple(map(id, session.steps))) == self._drawn:
+            return
+        self._drawn = steps
+        self.steps.show_block(
+            summary.steps_block(session.header, session.steps, every_quantity=False)
+        )
+        self.steps.scrollToBottom()
+        chart, asked = _points(session), session.header.analysis
+        if len(steps) >= _FEWEST_TO_FIT and asked.model and len(asked.x) == 1:
+            # The line already drawn stays until the new one is ready, or it would flicker.
+            self.curve.draw(replace(chart, series=(*self.curve.chart.series[:-1], *chart.series)))
+            self._fitter.start(lambda: _curve(session), lambda fit: self._show_fit(chart, fit))
+        else:
+            self._fitter.forget()
+            self._show_fit(chart, None)
+
+    def _show_fit(self, chart: Chart, fit: tuple[Series, str] | None) -> None:
+        self.curve.draw(replace(chart, series=(fit[0], *chart.series)) if fit else chart)
+        self._equation.setText(fit[1] if fit else _("Each finished step adds a point."))
+
+    def _fill_log(self) -> None:
+        if self.currentWidget() is not self._log:
+            return
+        rows = tuple(
+            (
+                summary.duration(remark.time),
+                "⚠ " * (remark.kind in ("warning", "alarm")) + str(remark.text),
+            )
+            for remark in self._session.remarks[::-1][:_LOG_LINES]
+        )
+        self._log.fill(block_view(Block(_("Newest first") if rows else _("Nothing yet"), (), rows)))
+
+    def show_samples(self, step: Step | None) -> None:
+        if step is None:
+            self._samples_title.setText(_("Pick a point on the curve to see its samples."))
+            self.samples.show_block(Block("", (), ()))
+            return
+        self._samples_title.setText(
+            _("The {n} samples averaged in step {number}", n=step.n, number=step.number)
+        )
+        self.samples.show_table(self._timeline.samples_of(step, _("Time")))

@@ -1,0 +1,92 @@
+"""How a file or pasted cells were read, with the means to settle what could not be detected."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from headloss.blocks import Block
+from headloss.columns import Table
+from headloss.gui import dialogs
+from headloss.gui.table_views import Grid
+from headloss.gui.widgets import Choice, Form, button, card, column, entry, label, row
+from headloss.gui.wording import OPTION_NAMES, value_name
+from headloss.gui.worker import Worker, after_pause, in_window_terms
+from headloss.i18n import _
+from headloss.tables import ReadOptions, describe, read_table, read_text
+
+_MOST_WARNINGS = 4
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp850")
+
+
+class TablePreview(dialogs.Dialog):
+    """`origin` is a file, or pasted text. `uses` names what can be done; the last is the usual."""
+
+    def __init__(
+        self, parent: QWidget, origin: Path | str, uses: Mapping[str, Callable[[Table], object]]
+    ) -> None:
+        name = origin.name if isinstance(origin, Path) else _("Pasted cells")
+        super().__init__(parent, _("How it was read: {name}", name=name), 1040, 620)
+        self._origin = origin
+        self.table: Table | None = None
+        self._reader = Worker(self, self._show_problem)
+        typing = after_pause(self, self._read)
+
+        def marks(*values: str) -> Choice:
+            options = [(None, _("detect")), *((value, value_name(value)) for value in values)]
+            return Choice(options, None, self._read)
+
+        self._sheet = entry(hint=_("detect"), changed=typing.start)
+        self._delimiter, self._decimal = marks(",", ";", "\t", " "), marks(".", ",")
+        self._encoding = marks(*_ENCODINGS)
+        fields = {"delimiter": self._delimiter, "decimal": self._decimal}
+        settings = row(gap=16)
+        of_file = {"encoding": self._encoding, "sheet": self._sheet}
+        for key, field in (fields | of_file if isinstance(origin, Path) else fields).items():
+            settings.addLayout(Form((OPTION_NAMES[key], field)), 1)
+        self._description, self._grid = label(role="muted", wrap=True), Grid()
+        self._buttons = [button(text, partial(self._use, use)) for text, use in uses.items()]
+        self._buttons[-1].setProperty("role", "primary")
+        self._buttons[-1].setDefault(True)
+        cells = card(self._grid, margin=8)
+        self.lay_out(column(self._description, settings, cells, gap=10, grow=cells), *self._buttons)
+        self._read()
+
+    def _read(self) -> None:
+        origin, name = self._origin, _("Pasted cells")
+        marks = self._delimiter.value, self._decimal.value, self._encoding.value
+        options = ReadOptions(self._sheet.text().strip() or None, *marks)
+        self._set_table(None, _("Reading…"))
+        if isinstance(origin, Path):
+            self._reader.start(lambda: read_table(origin, options), self._show_table)
+        else:
+            self._reader.start(lambda: read_text(origin, options, name), self._show_table)
+
+    def _set_table(self, table: Table | None, description: str) -> None:
+        self.table = table
+        self._description.setText(description)
+        self.notice.clear()
+        for use in self._buttons:
+            use.setEnabled(table is not None)
+
+    def _show_problem(self, text: str) -> None:
+        self._set_table(None, _("It could not be read."))
+        self._grid.show_block(Block("", (), ()))
+        self.notice.fail(text)
+
+    def _show_table(self, table: Table) -> None:
+        self._set_table(table, _("{n} rows. {how}.", n=len(table), how=describe(table)))
+        self._grid.show_table(table)
+        lines = [in_window_terms(warning.message) for warning in table.warnings]
+        if len(lines) > _MOST_WARNINGS:
+            lines[_MOST_WARNINGS:] = [_("And {n} more.", n=len(lines) - _MOST_WARNINGS)]
+        if lines:
+            self.notice.say("warn", "\n".join(lines))
+
+    def _use(self, use: Callable[[Table], object]) -> None:
+        assert self.table is not None
+        self.accept()
+        use(self.table)

@@ -1,0 +1,211 @@
+"""Tables on screen, and on the clipboard as cells for a spreadsheet."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFrame, QLabel, QPushButton, QTableView
+
+from headloss.blocks import Block, Cell, one_line
+from headloss.columns import Table
+from headloss.gui import theme
+from headloss.gui.widgets import button, column, holder, label, row
+from headloss.gui.worker import in_window_terms
+from headloss.i18n import _, number
+from headloss.sessions.summary import heading
+
+Index = QModelIndex | QPersistentModelIndex
+_MOST_ROWS = 200  # of a block that is laid out whole
+_MOST_COPIED = 100_000
+
+
+def _for_spreadsheet(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return number(cell, ".12g") if math.isfinite(cell) else ""
+    text = "" if cell is None else one_line(str(cell))
+    # A spreadsheet would take such text for a formula, or for the start of a quoted cell.
+    risky = isinstance(cell, str) and text.lstrip().startswith(("=", "+", "-", "@", '"'))
+    return "'" + text if risky else text
+
+
+def as_cells(rows: Iterable[Sequence[Cell]]) -> str:
+    return "".join("\t".join(map(_for_spreadsheet, cells)) + "\n" for cells in rows if cells)
+
+
+def copy_button(text: Callable[[], str], words: str = "") -> QPushButton:
+    words = words or _("Copy")
+
+    def copy() -> None:
+        QApplication.clipboard().setText(text())
+        made.setText(" " + _("Copied"))
+        QTimer.singleShot(1500, made, lambda: made.setText(" " + words))
+
+    made = button(words, copy, "quiet", "copy")
+    return made
+
+
+def _markup(block: Block) -> str:
+    colours = theme.colours()
+
+    def line(cells: Sequence[str], *, head: bool) -> str:
+        made = ""
+        for i, text in enumerate(cells):
+            faint = head or (i == 0 and not block.header)
+            style = f"border-bottom: 1px solid {colours.line if head else colours.raised};"
+            style += f"color: {colours.muted};" * faint
+            style += "white-space: pre;" * (len(text) < 20 and not head)
+            align = "right" if numeric[i] else "left"
+            made += f'<td align="{align}" style="{style}">{html.escape(one_line(text))}</td>'
+        return f"<tr>{made}</tr>"
+
+    numeric = [block.is_numeric(i) for i in range(len(block.header or block.rows[0]))]
+    lines = [line(block.header, head=True)] if block.header else []
+    lines += [line(cells, head=False) for cells in block.text_rows()]
+    opening = '<table width="100%" cellpadding="5" style="border-collapse: collapse">'
+    return f"{opening}{''.join(lines)}</table>"
+
+
+def block_table(block: Block) -> QLabel:
+    made = label(wrap=True)
+    show_block(made, block)
+    return made
+
+
+def show_block(place: QLabel, block: Block) -> None:
+    place.setTextFormat(Qt.TextFormat.RichText)
+    place.setMinimumWidth(0)
+    place.setText(_markup(replace(block, rows=block.rows[:_MOST_ROWS])) if block.rows else "")
+
+
+def block_view(block: Block) -> QFrame:
+    """A block with its title, its notes and a button that copies it."""
+    copy = copy_button(lambda: as_cells([(block.title,), block.header, *block.rows]))
+    copy.setEnabled(bool(block.rows))
+    notes = list(block.notes)
+    if len(block.rows) > _MOST_ROWS:
+        notes.append(_("The first {n} rows are shown. Copy takes them all.", n=_MOST_ROWS))
+    title = label(one_line(block.title), "heading", wrap=True)
+    table = [block_table(block)] if block.rows else []
+    captions = (label(in_window_terms(note), "caption", wrap=True) for note in notes)
+    return holder(column(row(title, copy, grow=title), *table, *captions, gap=3))
+
+
+class _Cells(QAbstractTableModel):
+    """Asks for a cell only when it is on screen, so a million rows cost nothing."""
+
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.header: Sequence[str] = ()
+        self.numeric: Sequence[bool] = ()
+        self.count = 0
+        self.cell: Callable[[int, int], Cell] = lambda _row, _column: None
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return self.count
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.header)
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        side = Qt.AlignmentFlag.AlignRight if self.numeric[column] else Qt.AlignmentFlag.AlignLeft
+        return side | Qt.AlignmentFlag.AlignVCenter
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            cell = self.cell(index.row(), index.column())
+            if isinstance(cell, float):
+                return number(cell) if math.isfinite(cell) else "—"
+            return "" if cell is None else one_line(str(cell))
+        return (
+            self._alignment(index.column()) if role == Qt.ItemDataRole.TextAlignmentRole else None
+        )
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.header):
+            return None
+        if role == Qt.ItemDataRole.DisplayRole:
+            return one_line(self.header[section])
+        return self._alignment(section) if role == Qt.ItemDataRole.TextAlignmentRole else None
+
+
+class Grid(QTableView):
+    """A table of any length, whose rows can be picked."""
+
+    def __init__(self) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self._cells = _Cells(self)
+        self.setModel(self._cells)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(28)
+        self.horizontalHeader().setResizeContentsPrecision(20)
+        self.horizontalHeader().setMaximumSectionSize(420)
+        self.horizontalHeader().setHighlightSections(False)
+        self._widths: list[int] = []
+
+    def _fill(
+        self,
+        header: Sequence[str],
+        numeric: Sequence[bool],
+        count: int,
+        cell: Callable[[int, int], Cell],
+    ) -> None:
+        cells = self._cells
+        cells.beginResetModel()
+        cells.header, cells.numeric, cells.count, cells.cell = header, numeric, count, cell
+        cells.endResetModel()
+        self._widths = []
+        if self.isVisible():
+            self._share_width()
+
+    def _share_width(self) -> None:
+        if not self._widths:
+            self.resizeColumnsToContents()
+            self._widths = [self.columnWidth(i) for i in range(len(self._cells.header))]
+        spare = max(self.viewport().width() - sum(self._widths), 0) // max(len(self._widths), 1)
+        for i, width in enumerate(self._widths):
+            self.setColumnWidth(i, width + min(spare, 110))
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def showEvent(self, event: Any) -> None:
+        self._share_width()
+
+    def show_block(self, block: Block) -> None:
+        numeric = [block.is_numeric(i) for i in range(len(block.header))]
+        texts = block.text_rows()
+        self._fill(block.header, numeric, len(texts), lambda r, c: texts[r][c])
+
+    def show_table(self, table: Table) -> None:
+        def cell(r: int, c: int) -> Cell:
+            value = table.columns[c - 1].values[r] if c else r + 1
+            return value if isinstance(value, str | int) else float(value)
+
+        header = [_("Row"), *(heading(c.name, c.unit) for c in table.columns)]
+        self._fill(header, [True, *(c.is_numeric for c in table.columns)], len(table), cell)
+
+    def copied(self) -> str:
+        cells = self._cells
+        columns = range(len(cells.header))
+        rows: list[Sequence[Cell]] = [cells.header]
+        rows += ([cells.cell(r, c) for c in columns] for r in range(min(cells.count, _MOST_COPIED)))
+        if cells.count > _MOST_COPIED:
+            rows.append([_("Only the first {n} rows were copied.", n=_MOST_COPIED)])
+        return as_cells(rows)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            QApplication.clipboard().setText(self.copied())
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,106 @@
+"""A test as the live views read it, whether it is arriving or was recorded."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from headloss.columns import Column, Table
+from headloss.sessions import Session
+from headloss.sessions.records import Header, Remark, Sample, Status, Step, Zero
+from headloss.sessions.samples import PHASES, seconds_in
+from headloss.sessions.schema import parse_flags
+from headloss.units import Floats
+
+_PHASE, _STEP, _COUNT, _FLAGGED, _FIRST_VALUE = range(5)
+
+
+class Timeline:
+    """Seconds are columns of one array, so drawing a stretch costs the same at any length."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.length = 0
+        self.history: list[Zero | Step | Remark] = []
+        self._known_at: list[int] = []  # the second at which each of those is first shown
+        self._rows = {name: row for row, name in enumerate(header.live, _FIRST_VALUE)}
+        self._seconds = np.zeros((_FIRST_VALUE + len(header.live), 1024))
+        self._flags: dict[int, Mapping[str, str]] = {}
+
+    @classmethod
+    def of_session(cls, session: Session) -> Timeline:
+        made, stored = cls(session.header), session.samples
+        made.length = len(stored)
+        made._flags = {time: parse_flags(text) for time, text in stored.flags.items()}
+        flagged = np.isin(np.arange(len(stored)), list(stored.flags))
+        values = (stored.values[name] for name in session.header.live)
+        made._seconds = np.array([stored.phase, stored.step, stored.count, flagged, *values])
+        for record in session.history:
+            made.add(record)
+        return made
+
+    def add(self, record: Sample | Zero | Step | Remark) -> None:
+        if not isinstance(record, Sample):
+            time = record.time if isinstance(record, Remark) else record.end - 1
+            self.history.append(record)
+            self._known_at.append(max([time, *self._known_at[-1:]]))
+            return
+        if record.time >= self._seconds.shape[1]:
+            self._seconds = np.pad(self._seconds, ((0, 0), (0, record.time + 1)))
+        step = np.nan if record.step is None else record.step
+        fixed = PHASES.index(record.phase), step, record.count, bool(record.flags)
+        self._seconds[:, record.time] = (*fixed, *(record.values[name] for name in self._rows))
+        if record.flags:
+            self._flags[record.time] = record.flags
+        self.length = record.time + 1
+
+    def sample(self, time: int) -> Sample:
+        phase, step, count, _flagged, *values = self._seconds[:, time].tolist()
+        return Sample(
+            time,
+            PHASES[int(phase)],
+            None if np.isnan(step) else int(step),
+            int(count),
+            {},
+            dict(zip(self._rows, values, strict=True)),
+            self._flags.get(time, {}),
+        )
+
+    def values(self, name: str) -> Floats:
+        return self._row(self._rows[name])
+
+    @property
+    def phases(self) -> Floats:
+        return self._row(_PHASE)
+
+    @property
+    def steps(self) -> Floats:
+        return self._row(_STEP)
+
+    @property
+    def counts(self) -> Floats:
+        return self._row(_COUNT)
+
+    @property
+    def flagged(self) -> Floats:
+        return self._row(_FLAGGED)
+
+    def _row(self, row: int) -> Floats:
+        return self._seconds[row, : self.length]
+
+    def known_by(self, time: int) -> int:
+        """How much of the history had happened by a second. The last second knows it all."""
+        return len(self.history) if time >= self.length - 1 else bisect_right(self._known_at, time)
+
+    def as_session(self, known: int, exclusions: Mapping[int, str]) -> Session:
+        """The first `known` records as a session with no file, for its tables of steps."""
+        history = tuple(self.history[:known])
+        return Session(Path(), Status.COMPLETE, self.header, 0, "", (), history, exclusions)
+
+    def samples_of(self, step: Step, time_name: str) -> Table:
+        seconds = seconds_in(step.spans)
+        columns = (Column(n, u, self.values(n)[seconds]) for n, u in self.header.live.items())
+        return Table((Column(time_name, "s", seconds.astype(float)), *columns))

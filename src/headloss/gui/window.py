@@ -1,0 +1,340 @@
+"""The main window. It holds the state; pages are built from it, and again for another language."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QLibraryInfo, Qt, QTranslator
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QPushButton, QStackedWidget, QWidget
+
+from headloss import workspace
+from headloss.bench.dialogue import Action
+from headloss.bench.runner import Runner
+from headloss.bench.setup import prepare
+from headloss.columns import Table
+from headloss.files import is_session
+from headloss.gui import dialogs, icons, sound, theme
+from headloss.gui.analyse_page import AnalysePage
+from headloss.gui.bridge import LiveTest
+from headloss.gui.desk import Desk, Item, origin
+from headloss.gui.log_import import LogImport
+from headloss.gui.preferences import Preferences
+from headloss.gui.replay_page import Playback, ReplayPage
+from headloss.gui.result_tabs import Looks
+from headloss.gui.run_page import RunPage
+from headloss.gui.setup_page import Choices, SetupPage
+from headloss.gui.start_page import StartPage
+from headloss.gui.table_preview import TablePreview
+from headloss.gui.timeline import Timeline
+from headloss.gui.top_bar import PAGES, TopBar
+from headloss.gui.widgets import Notice, Slot, button, column, icon_button, placeholder, shortcut
+from headloss.gui.worker import Worker
+from headloss.i18n import _, current_language, set_language
+from headloss.sessions import Session, open_session
+from headloss.sessions.records import Status
+
+
+class Window(QWidget):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__(acceptDrops=True)
+        self.setObjectName("window")
+        self.setWindowTitle("Headloss")
+        self.setWindowIcon(icons.icon("logo", theme.THEMES["light"].accent))
+        self.preferences = preferences
+        self.choices = Choices(
+            preferences.get("protocol") or Choices.protocol,
+            preferences.get("bench") or Choices.bench,
+        )
+        self.test: LiveTest | None = None
+        self.playback: Playback | None = None
+        self.desk: Desk | None = None
+        self.looks = Looks()
+        self.undone_by: list[tuple[int, int, str | None]] = []  # an item, its row, its old reason
+        self.page_name = "start"
+        self._closing = False
+        self._pages: dict[str, QWidget] = {}
+        self._opener, self._starter = Worker(self, self.fail), Worker(self, self.fail)
+        self._qt_words = QTranslator(self)
+        self._bar, self.notice, self._stack = Slot(), Notice(), QStackedWidget()
+        self.notice.setContentsMargins(12, 10, 12, 0)
+        self.setLayout(column(self._bar, self.notice, self._stack, gap=0, grow=self._stack))
+        for index, name in enumerate(PAGES, 1):
+            shortcut(self, [f"Ctrl+{index}"], partial(self.go_to, name))
+        shortcut(self, ["Ctrl+O"], self.ask_files)
+        shortcut(self, ["Ctrl+V"], self.paste)
+        self._rebuild()
+
+    # Pages and preferences
+
+    @property
+    def page(self) -> QWidget:
+        return self._pages[self.page_name]
+
+    @property
+    def theme_name(self) -> str:
+        dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        chosen = self.preferences.get("theme")
+        return chosen if chosen in theme.THEMES else "dark" if dark else "light"
+
+    def prefer(self, key: str, value: str) -> None:
+        self.preferences.set(key, value)
+        if key == "language":
+            set_language(value)
+        self._rebuild()
+
+    def move_to(self, folder: Path) -> None:
+        """Work in another workspace, now and at the next launch."""
+        os.chdir(folder)
+        self.preferences.set("workspace", str(folder))
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        self._drop(*self._pages)
+        theme.apply(self.theme_name)
+        QApplication.removeTranslator(self._qt_words)
+        folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+        if self._qt_words.load(f"qtbase_{current_language().replace('-', '_')}", folder):
+            QApplication.installTranslator(self._qt_words)  # for Qt's own menus and dialogs
+        self._top = TopBar(self)
+        self._bar.put(self._top)
+        self.go_to(self.page_name)
+
+    def _drop(self, *names: str) -> None:
+        for name in names:
+            if page := self._pages.pop(name, None):
+                self._stack.removeWidget(page)
+                page.deleteLater()
+
+    def go_to(self, name: str) -> None:
+        self.notice.clear()
+        if name not in self._pages:
+            self._pages[name] = self._build(name)
+            self._stack.addWidget(self._pages[name])
+        self.page_name = name
+        self._stack.setCurrentWidget(self.page)
+        self.page.setFocus()
+        self._top.show_page(name)
+
+    def _build(self, name: str) -> QWidget:
+        if name == "start":
+            return StartPage(self)
+        if name == "setup":
+            return SetupPage(self)
+        if name == "run" and self.test:
+            return RunPage(self, self.test)
+        if name == "replay" and self.playback:
+            return ReplayPage(self, self.playback)
+        if name == "analyse" and self.desk:
+            return AnalysePage(self, self.desk)
+        return self._empty(name)
+
+    def _empty(self, name: str) -> QWidget:
+        if name == "run":
+            new = button(_("New test"), partial(self.go_to, "setup"), "primary")
+            demo = button(_("Watch the demo"), self.start_demo)
+            text = _("A test shows here as it runs.")
+            return placeholder("gauge", _("No test is running"), text, new, demo)
+        if name == "replay":
+            pick = button(_("Open a session"), partial(self.ask_sessions, replay=True), "primary")
+            text = _("Play a recorded test again, second by second.")
+            return placeholder("play", _("Nothing to replay yet"), text, pick)
+        pick = button(_("Open a session or a table"), self.ask_files, "primary")
+        paste = button(_("Paste cells from Excel"), self.paste)
+        text = _("Drop a session, a workbook, a CSV or a LabVIEW file anywhere in this window.")
+        return placeholder("table", _("Nothing to analyse yet"), text, pick, paste)
+
+    def say(self, tone: str, text: str, *buttons: QPushButton) -> None:
+        self.notice.say(tone, text, *buttons, icon_button("close", _("Dismiss"), self.notice.clear))
+
+    def fail(self, text: str) -> None:
+        self.say("bad", text)
+
+    # Opening data
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.preferences.get("folder") or workspace.current())
+
+    def ask_files(self, *, add: bool = False) -> None:
+        title = _("Open a session or a table")
+        dialogs.choose_files(self, title, self.folder, partial(self.open_files, add=add))
+
+    def ask_sessions(self, *, replay: bool = False) -> None:
+        def chosen(paths: list[Path]) -> None:
+            self.replay(paths[0]) if replay else self.open_files(paths)
+
+        folder, kind = workspace.current() / "sessions", _("Sessions") + " (*.headloss)"
+        dialogs.choose_files(self, _("Open a session"), folder, chosen, kind)
+
+    def ask_log(self) -> None:
+        def preview(paths: list[Path]) -> None:
+            TablePreview(self, paths[0], {_("Find its steady steps"): self._import_log})
+
+        dialogs.choose_files(self, _("Choose a continuous log"), self.folder, preview)
+
+    def _import_log(self, table: Table) -> None:
+        LogImport(self, table, lambda path: self.open_files([path]))
+
+    def paste(self) -> None:
+        copied = QApplication.clipboard().mimeData()
+        if copied and copied.hasUrls() and copied.urls()[0].isLocalFile():
+            self.open_files([Path(url.toLocalFile()) for url in copied.urls()])
+        elif text := QApplication.clipboard().text():
+            self._preview([text], [])
+        else:
+            self.say("accent", _("Copy the cells in your spreadsheet first, with their headings."))
+
+    def open_files(self, paths: Sequence[Path], *, add: bool = False) -> None:
+        """Analyse these, or with `add` overlay them on what is being analysed."""
+        items = list(self.desk.items) if add and self.desk else []
+        held = {Path(origin(item)).resolve() for item in items}
+        fresh = [path for path in dict.fromkeys(p.resolve() for p in paths) if path not in held]
+        if not fresh:
+            self.say("accent", _("That is being analysed already."))
+            return
+
+        def read() -> tuple[list[Session], list[Path | str]]:
+            sessions = [open_session(path) for path in fresh if is_session(path)]
+            return sessions, [path for path in fresh if not is_session(path)]
+
+        def opened(found: tuple[list[Session], list[Path | str]]) -> None:
+            for session in found[0]:
+                self.preferences.remember(session.path)
+            self.preferences.set("folder", str(fresh[0].parent))
+            self._preview(found[1], [*items, *found[0]], add=add)
+
+        self._opener.start(read, opened)
+
+    def _preview(self, tables: list[Path | str], items: list[Item], *, add: bool = False) -> None:
+        """Show how each table was read, then analyse them with the items."""
+        if not tables:
+            self.analyse((self.desk if add and self.desk else Desk(())).with_items(items))
+            return
+        uses: dict[str, Callable[[Table], object]] = {}
+        if len(tables) == 1 and not items:
+            uses[_("It is a log: find its steady steps")] = self._import_log
+        uses[_("Fit this table")] = lambda table: self._preview(
+            tables[1:], [*items, table], add=add
+        )
+        TablePreview(self, tables[0], uses)
+
+    def analyse(self, desk: Desk) -> None:
+        self.desk, self.looks, self.undone_by = desk, Looks(), []
+        self._drop("analyse")
+        self.go_to("analyse")
+
+    def replay(self, path: Path, step: int | None = None) -> None:
+        def opened(playback: Playback) -> None:
+            self.playback = playback
+            self.preferences.remember(path)
+            self._drop("replay")
+            self.go_to("replay")
+
+        self._opener.start(partial(Playback.open, path, step), opened)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)  # after a move, its sender may delete it
+        event.accept()
+        urls = event.mimeData().urls()
+        self.open_files([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+
+    # Running a test
+
+    @property
+    def recording(self) -> bool:
+        return bool(self.test and self.test.running)
+
+    def start_demo(self, speed: float = 100.0, seed: int | None = None) -> None:
+        def runner() -> Runner:
+            setup = prepare("sand-filter", "simulated", seed=seed)
+            path = workspace.new_session_path(setup.protocol.specimen.name, simulated=True)
+            return Runner(setup, path, speed=speed, unattended=True)
+
+        self.start_test(runner)
+
+    def resume(self, path: Path) -> None:
+        self.start_test(partial(Runner.resuming, path))
+
+    def start_test(self, make_runner: Callable[[], Runner], *, training: bool = False) -> None:
+        if self.recording or self._starter.busy:
+            self.say("accent", _("A test is running. Another can start after it."))
+            return
+
+        def ready() -> tuple[Runner, Timeline]:
+            runner = make_runner()
+            earlier = runner.resumed
+            return runner, Timeline.of_session(earlier) if earlier else Timeline(
+                runner.setup.header()
+            )
+
+        def run(made: tuple[Runner, Timeline]) -> None:
+            self.test = test = LiveTest(self, *made, training)
+            test.started.connect(lambda: self.preferences.remember(test.runner.path))
+            test.refused.connect(self._refused)
+            test.advanced.connect(lambda: self._top.show_test())
+            test.step_ended.connect(lambda: self._play(sound.CHIME))
+            test.alarmed.connect(self._alarm)
+            test.finished.connect(self._finished)
+            test.start()
+            self._drop("run")
+            self.go_to("run")
+
+        self._starter.start(ready, run)
+
+    def _play(self, tune: sound.Tune) -> None:
+        if self.preferences.get("sound") != "off":
+            sound.play(tune)
+
+    def _alarm(self) -> None:
+        self._play(sound.ALARM)
+        QApplication.alert(self)
+        if self.page_name != "run" and self.test and self.test.last_alarm:
+            show = button(_("Show the test"), partial(self.go_to, "run"), "quiet")
+            self.say("bad", str(self.test.last_alarm.text), show)
+
+    def _refused(self, text: str) -> None:
+        self.test, self._closing = None, False
+        self._drop("run")
+        self.go_to("setup")
+
+        def simulate() -> None:
+            self.choices.bench = "simulated"
+            self._drop("setup")
+            self.go_to("setup")
+
+        self.say("bad", text, button(_("Use the simulator"), simulate, "quiet"))
+
+    def _finished(self) -> None:
+        assert self.test
+        ended, closing, self._closing = self.test.ended, self._closing, False
+        if self.test.failed:  # the operator must see this, even if the window was to close
+            self.go_to("run")
+        elif closing:
+            self.close()
+        elif ended and ended.status == Status.COMPLETE and self.page_name == "run":
+            self.open_files([self.test.runner.path])
+        elif self.page_name in ("start", "setup"):
+            self._drop(self.page_name)
+            self.go_to(self.page_name)
+
+    def stop_and_close(self) -> None:
+        if self.test and self.recording:
+            self._closing = True
+            self.test.send(Action.STOP)
+        else:
+            self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.recording:
+            event.ignore()
+            text = _("Finished steps are kept, and the test can be resumed later.")
+            title, yes = _("Stop the test and close?"), _("Stop and close")
+            dialogs.confirm(self, title, text, yes, self.stop_and_close, _("Keep running"))

@@ -1,0 +1,83 @@
+"""Slow work off the window's thread, and failures in plain words."""
+
+from __future__ import annotations
+
+import re
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QTimer
+
+from headloss.errors import HeadlossError
+from headloss.gui.wording import OPTION_NAMES
+from headloss.i18n import _
+
+Result = TypeVar("Result")
+
+
+def in_window_terms(text: str) -> str:
+    """A message that names the terminal's options, with the window's fields in their place."""
+
+    def field(option: re.Match[str]) -> str:
+        return f"“{OPTION_NAMES[option[1]]}”" if option[1] in OPTION_NAMES else option[0]
+
+    return re.sub(r"(?<!\S)--([a-z][a-z-]*)", field, text)
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, HeadlossError):
+        return in_window_terms(str(error))
+    traceback.print_exception(error)
+    return _(
+        "Something unexpected went wrong ({cause}). Nothing recorded is lost.",
+        cause=f"{type(error).__name__}: {error}",
+    )
+
+
+class Worker(QObject):
+    """Does one job at a time, and reports the newest alone, on the window's thread.
+
+    The window's thread asks for the outcome, so a job never touches Qt and may outlive its owner.
+    """
+
+    def __init__(self, owner: QObject, failed: Callable[[str], object]) -> None:
+        super().__init__(owner)
+        self._failed = failed
+        self._thread = ThreadPoolExecutor(1)
+        self._job: tuple[Future[Any], Callable[[Any], object]] | None = None
+        self._timer = QTimer(self, interval=15)
+        self._timer.timeout.connect(self._look)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(self, work: Callable[[], Result], done: Callable[[Result], object]) -> None:
+        self.forget()
+        self._job = self._thread.submit(work), done
+        self._timer.start()
+
+    def forget(self) -> None:
+        if self._job:
+            self._job[0].cancel()
+        self._job = None
+        self._timer.stop()
+
+    def _look(self) -> None:
+        if not (self._job and self._job[0].done()):
+            return
+        future, done = self._job
+        self.forget()
+        if error := future.exception():
+            self._failed(explain(error))
+        else:
+            done(future.result())
+
+
+def after_pause(owner: QObject, action: Callable[[], object]) -> QTimer:
+    """A timer to start at each keystroke, which acts once the typing pauses."""
+    timer = QTimer(owner, singleShot=True, interval=350)
+    timer.timeout.connect(lambda: action())
+    return timer

@@ -1,0 +1,277 @@
+"""Take pictures of the window, on the simulated bench and with no display.
+
+    python tools/screenshots.py               the README's picture, docs/images/window.png
+    python tools/screenshots.py --all FOLDER  every screen, in both languages and themes
+
+Everything is 1366×768, and the tests it runs go to a scratch folder.
+"""
+
+import argparse
+import contextlib
+import itertools
+import math
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QWidget,
+)
+
+from headloss import i18n, workspace
+from headloss.bench.dialogue import Action, TurnValve
+from headloss.bench.runner import Runner
+from headloss.bench.setup import prepare
+from headloss.gui.app import guarded
+from headloss.gui.bench_editor import BenchEditor
+from headloss.gui.calculators import ConnectorCalculator, LateralCalculator
+from headloss.gui.calibration import CalibrationDialog
+from headloss.gui.log_import import LogImport
+from headloss.gui.preferences import Preferences
+from headloss.gui.window import Window
+from headloss.gui.worker import Worker
+from headloss.i18n import _
+from headloss.sessions import open_session
+from headloss.sessions.records import Phase, Sample
+
+README_PICTURE = Path(__file__).parents[1].resolve() / "docs" / "images" / "window.png"
+CELLS = "Vazão (m³/h)\tPerda (kPa)\n"
+CELLS += "8,84\t3,4\n17,67\t4,1\n26,51\t9,7\n30\t--\n35,34\t15,3\n44,18\t23,4\n"
+
+Scenes = Iterator[tuple[str, QWidget]]
+
+
+def wait(done: Callable[[], object]) -> None:
+    deadline = time.monotonic() + 120
+    while not done():
+        if time.monotonic() > deadline:
+            raise TimeoutError("the window did not come to the state to be pictured")
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        time.sleep(0.005)
+
+
+def settle(window: Window) -> None:
+    for _round in range(2):
+        soon = time.monotonic() + 0.08
+        wait(
+            lambda soon=soon: (
+                time.monotonic() > soon
+                and not any(worker.busy for worker in window.findChildren(Worker))
+            )
+        )
+
+
+def press(parent: QWidget, name: str) -> None:
+    buttons = parent.findChildren(QAbstractButton)
+    next(b for b in buttons if b.accessibleName() == name and b.isVisible()).click()
+
+
+def dialog_of(window: Window) -> QDialog:
+    settle(window)
+    return [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()][-1]
+
+
+def start(window: Window, protocol: str, bench: str, settings: dict, **manner: bool) -> Runner:
+    setup = prepare(protocol, bench, settings, seed=7)
+    path = workspace.new_session_path(setup.protocol.specimen.name, simulated=True)
+    runner = Runner(setup, path, speed=1, **manner)
+    window.start_test(lambda: runner, training=manner.get("training", False))
+    settle(window)
+    return runner
+
+
+def run_until(window: Window, reached: Callable[[Sample], bool]) -> None:
+    """Race to a state, and go on from there in real time."""
+    test, pacer = window.test, window.test.runner.pacer
+
+    def latest() -> bool:
+        return bool(test.timeline.length) and reached(
+            test.timeline.sample(test.timeline.length - 1)
+        )
+
+    pacer.speed = 400
+    wait(latest)
+    pacer.speed = 1
+
+
+def stop(window: Window) -> None:
+    window.test.send(Action.STOP)
+    wait(lambda: not window.recording)
+
+
+def running(window: Window) -> Scenes:
+    faults = {"simulation.faults": ["open-loop@2900+90"]}
+    runner = start(window, "sand-filter", "simulated", faults, unattended=True)
+    run_until(window, lambda sample: sample.step == 9 and sample.count > 100)
+    yield "run-averaging", window
+    run_until(window, lambda sample: sample.phase == Phase.FAULT)
+    yield "run-fault", window
+    window.page.view.tabs.setCurrentIndex(3)
+    run_until(window, lambda sample: sample.time > 3020)
+    yield "run-log", window
+    runner.pacer.speed = math.inf
+    wait(lambda: window.page_name == "analyse")
+
+
+def analysing(window: Window) -> Scenes:
+    path = window.test.runner.path
+    settle(window)
+    window.page.tabs.picked.emit(4)
+    for tab in ("statistics", "study", "data", "uncertainty", "record", "warnings", "curve"):
+        window.page.tabs.go_to(tab)
+        yield f"analyse-{tab}", window
+    press(window, _("Export…"))
+    yield "export", dialog_of(window)
+    dialog_of(window).close()
+    window.replay(path, 4)
+    settle(window)
+    window.page.view.tabs.setCurrentIndex(2)
+    yield "replay-samples", window
+    window.page.view.tabs.setCurrentIndex(1)
+    window.page.scrubber.setValue(1535)
+    yield "replay", window
+    log = LogImport(window, open_session(path).sample_table(), print)
+    yield "import", log
+    log.close()
+    other = {"specimen.name": "F2", "simulation.b0": 2.6, "averaging.samples": 20}
+    second = Path("sessions", "F2.headloss")
+    Runner(
+        prepare("sand-filter", "simulated", other, 3), second, speed=math.inf, unattended=True
+    ).run()
+    window.open_files([path, second])
+    yield "analyse-overlay", window
+    QApplication.clipboard().setText(CELLS)
+    window.paste()
+    yield "preview", dialog_of(window)
+    press(dialog_of(window), _("Fit this table"))
+    settle(window)
+    press(window, _("More options"))
+    yield "analyse-table", window
+
+
+def by_hand(window: Window) -> Scenes:
+    start(window, "sand-filter", "simulated", {}, training=True)
+    wait(lambda: window.test.question)
+    yield "run-zero", window
+    window.test.answer(Action.GO_ON)
+    run_until(window, lambda sample: sample.step == 1)
+    window.test.send(TurnValve(0.13))
+    later = window.test.timeline.length + 20
+    run_until(window, lambda sample: sample.time > later)
+    yield "run-adjust", window
+    window.close()
+    yield "closing", dialog_of(window)
+    dialog_of(window).close()
+    stop(window)
+    yield "run-stopped", window
+    start(window, "pipe", "simulated", {})
+    for step in range(4):
+        wait(lambda: window.page.form)
+        shown = itertools.chain(
+            *(window.test.question.shown[c.name] for c in window.test.question.channels)
+        )
+        for field, text in zip(window.page.form.findChildren(QLineEdit), shown, strict=True):
+            field.setText(text)
+            field.textEdited.emit(text)
+        if step < 3:
+            press(window, _("Accept readings"))
+    yield "run-readings", window
+    stop(window)
+
+
+def preparing(window: Window) -> Scenes:
+    window.go_to("setup")
+    yield "setup", window
+    editor = BenchEditor(window, workspace.benches()["simulated"])
+    editor.findChild(QListWidget).setCurrentRow(1)
+    press(editor, _("Watch the signals"))
+    wait(lambda: "P_in" in editor.readings.text())
+    yield "bench", editor
+    editor.close()
+    dialog = CalibrationDialog(window, "simulated")
+    yield "calibrate-reference", dialog
+    press(dialog, _("Next"))
+    for count, flow in enumerate(("10", "30", "50"), 1):
+        next(f for f in dialog.findChildren(QLineEdit) if f.isVisible()).setText(flow)
+        press(dialog, _("Take the point"))
+        wait(lambda count=count: len(dialog.points) == count)
+    yield "calibrate-points", dialog
+    press(dialog, _("Next"))
+    yield "calibrate-record", dialog
+    dialog.close()
+    for name, calculator in (
+        ("lateral", lambda: LateralCalculator(window)),
+        ("connector", lambda: ConnectorCalculator(window, Path())),
+    ):
+        yield name, (shown := calculator())
+        shown.close()
+    window.choices.bench = "sand-filter-pci6221"
+    window.prefer("sound", "off")
+    yield "setup-warnings", window
+
+
+def every_scene(window: Window) -> Scenes:
+    for page in ("start", "run", "replay", "analyse"):
+        window.go_to(page)
+        yield f"{page}-at-first", window
+    for scenes in (running, analysing, by_hand, preparing):
+        yield from scenes(window)
+    window.go_to("start")
+    yield "start", window
+
+
+@contextlib.contextmanager
+def new_window(language: str, theme: str) -> Iterator[Window]:
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        i18n.set_language(language)
+        preferences = Preferences(Path(scratch, "window.ini"))
+        preferences.set("theme", theme)
+        preferences.set("sound", "off")
+        window = Window(preferences)
+        window.resize(1366, 768)
+        window.show()
+        with guarded(window):
+            yield window
+        window.hide()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--all", type=Path, metavar="FOLDER")
+    parser.add_argument("--language", choices=i18n.LANGUAGES, help="with --all: this one alone")
+    parser.add_argument("--theme", choices=("light", "dark"), help="with --all: this one alone")
+    asked = parser.parse_args()
+    _application = QApplication([])
+    if not asked.all:
+        with new_window("en", "light") as window:
+            next(running(window))
+            settle(window)
+            window.grab().save(str(README_PICTURE))
+        return
+    folder = asked.all.resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    languages = [asked.language] if asked.language else i18n.LANGUAGES
+    for language, theme in itertools.product(
+        languages, [asked.theme] if asked.theme else ("light", "dark")
+    ):
+        with new_window(language, theme) as window:
+            for name, widget in every_scene(window):
+                settle(window)
+                widget.grab().save(str(folder / f"{language}-{theme}-{name}.png"))
+                least = widget.minimumSizeHint()
+                print(f"{language} {theme} {name}: needs {least.width()}×{least.height()}")
+
+
+if __name__ == "__main__":
+    main()
