@@ -46,7 +46,7 @@ def test_mean_and_sd_match_nist(reference, name):
     head, _line, data = (
         (reference / "nist/univariate" / f"{name}.dat").read_text().rpartition("-----")
     )
-    certified = re.findall(r"(?:ybar:| s:|sample (?:mean|standard dev.) +=) +(\S+)", head)[:2]
+    certified = re.findall(r"(?:ybar:| s:|sample (?:mean|standard dev.) +=) +(\S+)", head)[-2:]
     result = average(np.array(data.split(), float))
     assert (result.mean, result.sd) == pytest.approx([float(text) for text in certified], rel=1e-7)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -44,7 +45,8 @@ def command(
         return
     session = open_session(source)
     if samples and as_json:
-        print_json(session.sample_table().to_json() | {"simulated": session.simulated})
+        table = replace(session.sample_table(), warnings=session.warnings)
+        print_json(table.to_json() | {"simulated": session.simulated})
     elif samples:
         print(as_text([summary.about(session), _table_block(session.sample_table())]))
     elif as_json:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
@@ -167,25 +167,21 @@ class Value:
     sd: float | None
     u_a: float | None  # type A standard uncertainty
     dof_a: float | None
+    u: float  # combined standard uncertainty
     u95: float  # expanded uncertainty
-    budget: tuple[Term, ...]  # the type B terms
+    budget: Sequence[Term]  # the type B terms
     truth: float | None = None  # in simulated sessions; no computation reads it
 
     @classmethod
     def of(cls, unit: str, reading: Average, terms: Iterable[Term]) -> Value:
-        value = cls(unit, reading.mean, reading.sd, reading.u, reading.dof, 0.0, merged(terms))
-        return replace(value, u95=expanded(value.terms))
+        value = cls(unit, reading.mean, reading.sd, reading.u, reading.dof, 0, 0, merged(terms))
+        return replace(value, u=standard(value.terms), u95=expanded(value.terms))
 
     @property
     def terms(self) -> tuple[Term, ...]:
         """The whole budget, type A included, the largest first."""
         scatter = [Term("scatter", "scatter", "", self.u_a, dof=self.dof_a)] if self.u_a else []
         return tuple(sorted([*scatter, *self.budget], key=lambda term: -abs(term.u)))
-
-    @property
-    def u(self) -> float:
-        """The combined standard uncertainty."""
-        return standard(self.terms)
 
     def u95_if_longer(self, factor: float) -> float:
         """The expanded uncertainty to expect from `factor` times as many samples."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -44,7 +44,7 @@ class Session:
     sample_count: int
     last_written: str = field(repr=False)  # by the wall clock, to half a minute
     documents: tuple[Document, ...] = field(repr=False)
-    history: tuple[Zero | Step | Remark, ...] = field(repr=False)  # in the order they happened
+    history: Sequence[Zero | Step | Remark] = field(repr=False)  # in the order they happened
     exclusions: Mapping[int, str] = field(repr=False)  # step number: why it is left out of fits
 
     @property
@@ -123,13 +123,9 @@ class Session:
     def sample_table(self, *, signals: bool = False) -> Table:
         """A row per second; `step` is empty for one in no average. `signals` adds the raw ones."""
         stored = self.samples
-        averaged = np.full(len(stored), np.nan)
-        for step in self.steps:
-            for first, last in step.spans:
-                averaged[first : last + 1] = step.number
         columns = [
             Column("time", "s", np.arange(len(stored), dtype=float)),
-            Column("step", None, averaged),
+            Column("step", None, stored.averaged),
             *(Column(name, unit, stored.values[name]) for name, unit in self.header.live.items()),
         ]
         if signals:
@@ -139,7 +135,7 @@ class Session:
         flags = [""] * len(stored)
         for time, text in stored.flags.items():
             flags[time] = text
-        return Table((*columns, Column("flags", None, tuple(flags))), str(self.path), self.warnings)
+        return Table((*columns, Column("flags", None, tuple(flags))), str(self.path))
 
     def to_json(self) -> dict[str, Any]:
         header = self.header
@@ -192,27 +188,29 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     with reading(path) as database:
         stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
         count = samples.stored_count(database)
-        rows = database.execute("SELECT id, kind, json, crc FROM records").fetchall()
-        records, exclusions = [], {}
-        for position, (number, kind, text, crc) in enumerate(rows, 1):
-            if number != position or schema.crc(kind + text) != crc:
+        rows = database.execute("SELECT * FROM records ORDER BY id").fetchall()
+        rows = [r if len(r) == 6 else (*r[:4], "", r[4]) for r in rows]  # TEMPORARY
+        stored: dict[str, list[Any]] = {"header": [], "document": [], "exclusion": []}
+        history = []
+        for position, (number, kind, _clock, text, budgets, crc) in enumerate(rows, 1):
+            if number != position or schema.crc(kind + text + budgets) != crc:
                 raise ValueError("wrong checksum")
-            data = json.loads(text)
-            if kind == "exclusion":
-                exclusions[data["step"]] = data["reason"]
-            elif kind != "header":
-                records.append(schema.decode(kind, data))
+            if kind in stored:
+                stored[kind].append(json.loads(text))
+            else:
+                history.append((kind, text, budgets))
+        exclusions = {entry["step"]: entry["reason"] for entry in stored["exclusion"]}
         status = Status(stored_status)
         if status == Status.RUNNING and not (recording or is_recording(path)):
             status = Status.INTERRUPTED
         session = Session(
             path,
             status,
-            schema.decode_header(json.loads(rows[0][2])),
+            schema.decode_header(stored["header"][0]),
             count,
             updated,
-            tuple(record for record in records if isinstance(record, Document)),
-            tuple(record for record in records if not isinstance(record, Document)),
+            tuple(Document(**entry) for entry in stored["document"]),
+            schema.Deferred(lambda: [schema.decode(*row) for row in history]),
             MappingProxyType({n: reason for n, reason in exclusions.items() if reason is not None}),
         )
     if status != Status.RUNNING:

@@ -32,6 +32,7 @@ class Samples:
     raw: Mapping[str, Floats]
     values: Mapping[str, Floats]
     flags: Mapping[int, str]  # only the seconds that have any
+    averaged: Floats  # the step whose mean a second is in; NaN for none
 
     def __len__(self) -> int:
         return len(self.phase)
@@ -78,20 +79,40 @@ def pack(database: sqlite3.Connection) -> None:
         database.execute("INSERT INTO packs VALUES (?, ?, ?, ?, ?)", row)
 
 
+def _averaged(database: sqlite3.Connection, count: int) -> Floats:
+    query = (
+        "SELECT json_extract(json, '$.number'), json_extract(json, '$.spans') FROM records"
+        " WHERE kind = 'step' AND json_extract(json, '$.end') <= ? ORDER BY id"
+    )
+    steps = np.full(count, np.nan)
+    for number, spans in dict(database.execute(query, (count,))).items():  # last attempts only
+        for first, last in json.loads(spans):
+            steps[first : last + 1] = number
+    steps.flags.writeable = False
+    return steps
+
+
 def load(database: sqlite3.Connection, header: Header, count: int) -> Samples:
     """The first `count` seconds. Raises ValueError if they are damaged."""
     width = _FIXED + len(header.signals) + len(header.live)
-    blocks = []
-    flags: dict[int, str] = {}
-    for text, crc, data in database.execute("SELECT flags, crc, numbers FROM packs ORDER BY first"):
-        if schema.crc(text, data) != crc:
-            raise ValueError("wrong checksum")
-        blocks.append(np.frombuffer(data, "<f8").reshape(-1, width))
-        flags |= {int(time): flag for time, flag in json.loads(text).items()}
-    _first, rest, last_flags = _unpacked(database)
-    numbers = np.concatenate([*blocks, rest.reshape(-1, width)])[:count]
-    if len(numbers) != count:
+    packs = "SELECT first, flags, crc, numbers FROM packs ORDER BY first"
+    end, rest, flags = _unpacked(database)
+    size = database.execute(
+        "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    )
+    if not count <= end + len(rest) <= size.fetchone()[0]:
         raise ValueError("seconds are missing")
+    numbers, filled = np.empty((end + len(rest), width)), 0
+    for first, text, crc, data in database.execute(packs):
+        if first != filled or schema.crc(text, data) != crc:
+            raise ValueError("wrong checksum")
+        block = np.frombuffer(data, "<f8").reshape(-1, width)
+        numbers[first : (filled := first + len(block))] = block
+        flags |= {int(time): flag for time, flag in json.loads(text).items()}
+    if filled != end:
+        raise ValueError("seconds are missing")
+    numbers[end:] = rest.reshape(-1, width)
+    numbers = numbers[:count]
     numbers.flags.writeable = False
     columns = iter(numbers.T)
     return Samples(
@@ -100,5 +121,6 @@ def load(database: sqlite3.Connection, header: Header, count: int) -> Samples:
         next(columns),
         {name: next(columns) for name in header.signals},
         {name: next(columns) for name in header.live},
-        {time: flag for time, flag in (flags | last_flags).items() if time < count},
+        {time: flags[time] for time in sorted(flags) if time < count},
+        _averaged(database, count),
     )

@@ -9,16 +9,16 @@ from __future__ import annotations
 import json
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeVar
 
 from headloss.i18n import Message
 from headloss.measurement.uncertainty import Term, Value
 from headloss.sessions.records import (
     DefaultFit,
-    Document,
     Header,
     Instrument,
     PlannedStep,
@@ -30,6 +30,8 @@ from headloss.units import Quantity
 
 APPLICATION_ID = 0x484C4F53  # "HLOS"
 VERSION = 1
+
+Item = TypeVar("Item")
 
 
 def create_statements(header: Header) -> list[str]:
@@ -48,7 +50,7 @@ def create_statements(header: Header) -> list[str]:
         f"PRAGMA user_version = {VERSION}",
         "CREATE TABLE session (status TEXT NOT NULL, updated TEXT NOT NULL)",
         "CREATE TABLE records (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, clock TEXT NOT NULL,"
-        " json TEXT NOT NULL, crc INTEGER NOT NULL)",
+        " json TEXT NOT NULL, budgets TEXT NOT NULL, crc INTEGER NOT NULL)",
         f"CREATE TABLE samples ({', '.join(fixed + numbered)})",
         "CREATE TABLE packs (first INTEGER PRIMARY KEY, count INTEGER NOT NULL,"
         " flags TEXT NOT NULL, crc INTEGER NOT NULL, numbers BLOB NOT NULL)",
@@ -71,12 +73,49 @@ def _plain(item: object) -> Any:
     if isinstance(item, Message):
         return {"english": item.english(), "template": item.template, "values": item.values}
     if is_dataclass(item):
-        return {field.name: getattr(item, field.name) for field in fields(item)}
+        return {f.name: getattr(item, f.name) for f in fields(item) if f.name != "budget"}
     return dict(item) if isinstance(item, Mapping) else str(item)
 
 
 def encode(record: object) -> str:
     return json.dumps(record, default=_plain, allow_nan=False, separators=(",", ":"))
+
+
+def encode_budgets(record: object) -> str:
+    """A step's budgets, which are most of its size and seldom read, are stored beside it."""
+    if not isinstance(record, Step):
+        return ""
+    return encode({name: list(value.budget) for name, value in record.values.items()})
+
+
+class Deferred(Sequence[Item]):
+    """A tuple that is decoded when first read, so that a long session opens at once."""
+
+    def __init__(self, decode: Callable[[], Iterable[Item]]) -> None:
+        self._decode = decode
+
+    @cached_property
+    def _items(self) -> tuple[Item, ...]:
+        return tuple(self._decode())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._items == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def _budget(budgets: str, name: str) -> Iterable[Term]:
+    return (Term(**term) for term in json.loads(budgets)[name])
 
 
 def _message(data: dict[str, Any]) -> Message:
@@ -106,9 +145,17 @@ def decode_header(data: dict[str, Any]) -> Header:
     return Header(**frozen | parts)
 
 
-def _decode_step(data: dict[str, Any]) -> Step:
+def _old(value: dict[str, Any]) -> Value:  # TEMPORARY
+    terms = tuple(Term(**term) for term in value["budget"])
+    u = sum(x * x for x in [value["u_a"] or 0, *(t.u for t in terms)]) ** 0.5
+    return Value(**{**value, "budget": terms, "u": u})
+
+
+def _decode_step(data: dict[str, Any], budgets: str) -> Step:
     values = {
-        name: Value(**value | {"budget": tuple(Term(**term) for term in value["budget"])})
+        name: Value(**value, budget=Deferred(partial(_budget, budgets, name)))
+        if budgets
+        else _old(value)
         for name, value in data["values"].items()
     }
     parts: dict[str, Any] = {
@@ -120,14 +167,13 @@ def _decode_step(data: dict[str, Any]) -> Step:
     return Step(**{**data, **frozen, "spans": _spans(data["spans"])})
 
 
-def decode(kind: str, data: dict[str, Any]) -> Document | Zero | Step | Remark:
+def decode(kind: str, text: str, budgets: str) -> Zero | Step | Remark:
+    data = json.loads(text)
     match kind:
-        case "document":
-            return Document(**data)
         case "zero":
             return Zero(data["end"], _spans(data["spans"]), MappingProxyType(data["offsets"]))
         case "step":
-            return _decode_step(data)
+            return _decode_step(data, budgets)
         case "remark":
             return Remark(**{**data, "text": _message(data["text"])})
     raise ValueError(kind)

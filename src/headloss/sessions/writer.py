@@ -63,9 +63,9 @@ def _locking(path: Path) -> Iterator[WriterLock]:
 
 
 def _add(database: sqlite3.Connection, kind: str, record: object) -> None:
-    text = schema.encode(record)
-    row = (kind, now(), text, schema.crc(kind + text))
-    database.execute("INSERT INTO records (kind, clock, json, crc) VALUES (?, ?, ?, ?)", row)
+    text, budgets = schema.encode(record), schema.encode_budgets(record)
+    row = (kind, now(), text, budgets, schema.crc(kind + text + budgets))
+    database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)", row)
 
 
 def _lay_out(path: Path, header: Header, documents: Iterable[Document]) -> None:
