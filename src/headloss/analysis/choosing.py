@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from headloss.analysis.options import FitOptions
-from headloss.analysis.source import Source
+from headloss.analysis.source import Source, texts
 from headloss.analysis.worksheet import Worksheet
 from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, UsageError
@@ -16,7 +16,7 @@ from headloss.tables import recognise
 
 def with_defaults(source: Source, options: FitOptions) -> FitOptions:
     """Fill in the model, and for sessions the columns that their protocol fits."""
-    default = source.default
+    default, options = source.default, _for_several_tests(source, options)
     model, degree = options.model, options.degree
     if degree and not model:
         model = "polynomial"
@@ -40,6 +40,24 @@ def with_defaults(source: Source, options: FitOptions) -> FitOptions:
     if not options.intercept and model not in ("linear", "polynomial"):
         raise UsageError(_("--no-intercept goes with --model linear or --model polynomial."))
     return replace(options, model=model, degree=degree)
+
+
+def _for_several_tests(source: Source, options: FitOptions) -> FitOptions:
+    """A protocol's equation describes one test, and would be meaningless across unlike ones."""
+    studies = {session.header.study for session in source.sessions}
+    if studies == {"connector"} and _varies(source.table, "N"):
+        return replace(options, by=options.by or "source")
+    chosen = options.model or options.formula or options.degree or options.x or options.y
+    varying = {name for name in ("D", "ST", "C") if _varies(source.table, name)}
+    if studies != {"pipe"} or chosen or not varying or not source.table.get("ST"):
+        return options
+    name = "hazen-williams" if "C" in varying else "duffy-titchener"
+    return replace(options, model=name, fix={**MODELS[name].held(varying), **options.fix})
+
+
+def _varies(table: Table, name: str) -> bool:
+    column = table.get(name)
+    return column is not None and len(set(texts(column)) - {""}) > 1
 
 
 def is_pipe_model(model: str | None) -> bool:

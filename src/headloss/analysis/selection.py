@@ -13,7 +13,7 @@ from headloss.analysis.options import FitOptions
 from headloss.analysis.piping import Piping
 from headloss.analysis.source import Source, in_unit, texts
 from headloss.analysis.worksheet import Worksheet
-from headloss.columns import Column, Table
+from headloss.columns import Column, Table, fold
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import Exclusion, Points, Variable
 from headloss.fitting.points import Integers, Mask, row_list
@@ -123,6 +123,8 @@ def _asked_for(source: Source, options: FitOptions, sheet: Worksheet) -> _Rows:
             )
     for row, reason in source.exclusions.items():
         rows.drop(numbers == row, msg("excluded in the session: {reason}", reason=reason))
+    for row, reason in options.reasons.items():
+        rows.drop(numbers == row, msg("{text}", text=reason))
     rows.drop(np.isin(numbers, options.exclude), msg("excluded on request"))
     for condition in options.where:
         rows.drop(~sheet.meets(condition), msg("does not meet {condition}", condition=condition))
@@ -160,7 +162,7 @@ def select(source: Source, options: FitOptions, piping: Piping | None) -> Select
         Variable(columns.y.name, columns.y.unit),
         sigma=None if sigma is None else sigma.copy(),
         settings=_settings(source, columns),
-        specimens=_numbered(specimen) if (specimen := sheet.table.get("specimen")) else None,
+        specimens=_specimens(sheet.table),
     )
     points = everything.take(rows.kept)
     return Selection(
@@ -191,6 +193,11 @@ def targets(table: Table) -> Column | None:
     """The targets of a session, or of a table of its steps."""
     target = table.get("target")
     return target if target and target.is_numeric and table.get("step") else None
+
+
+def _specimens(table: Table) -> Integers | None:
+    names = ("specimen", "emitter", "dripper", "corpodeprova", "emissor", "gotejador")
+    return next((_numbered(c) for c in table.columns if fold(c.name) in names), None)
 
 
 def _numbered(column: Column) -> Integers:

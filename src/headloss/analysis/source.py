@@ -62,8 +62,13 @@ class Source:
 
     @property
     def exclusions(self) -> dict[int, str]:
-        """The rows of the steps that their sessions exclude, with the operator's reasons."""
-        return {
+        """The rows of the steps that their sessions exclude, with the operator's reasons.
+
+        A table of steps exported from a session carries them in its column `excluded`.
+        """
+        marks = self.table.get("excluded") if self.table.get("step") else None
+        exported = {row: why for row, why in enumerate(texts(marks), 1) if why} if marks else {}
+        return exported | {
             row: part.session.exclusions[step.number]
             for part in self.parts
             if part.session

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -65,6 +65,13 @@ class Model:
     form: Callable[[Recipe, int], Form]  # given the number of variables
     columns: tuple[str, ...] = ()  # a pipe model's own y and x, in order
     customary: Mapping[str, float] = field(default_factory=dict)  # values to suggest holding
+
+    def held(self, varying: Collection[str]) -> dict[str, float]:
+        """For a pipe model, the customary exponent of each column that is not `varying`."""
+        xs = self.columns[1:]
+        slopes = self.form(Recipe(), len(xs)).slopes
+        constant = (parameter for i, parameter in slopes.items() if xs[i] not in varying)
+        return {name: self.customary[name] for name in constant if name in self.customary}
 
 
 def _form(curve: str, parameters: list[str], terms: list[str], *, log: bool = False) -> Form:
