@@ -2,7 +2,7 @@
 
     python benchmarks/read_speed.py
 
-Times are the best of five, in processor seconds, with both libraries already imported. Memory is
+Times are the best of nine by the wall clock, with both libraries already imported. Memory is
 the peak that tracemalloc sees in a separate run. Exits with 1 if a clean million rows take more
 than twice the time of pandas, or if ten times the rows cost more than fifteen times as much.
 """
@@ -35,9 +35,9 @@ def write_log(path: Path, rows: int, form: dict[str, str]) -> None:
 
 
 def seconds(job) -> float:
-    start = time.process_time()
+    start = time.perf_counter()
     job()
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def megabytes(job) -> float:
@@ -50,7 +50,7 @@ def megabytes(job) -> float:
 
 def measure(path: Path, form: dict[str, str]) -> tuple[float, float, float]:
     ours, theirs = partial(read_table, path), partial(pandas.read_csv, path, **form)
-    best = np.min([(seconds(ours), seconds(theirs)) for _ in range(5)], axis=0)
+    best = np.min([(seconds(ours), seconds(theirs)) for _ in range(9)], axis=0)
     return best[0], best[1], megabytes(ours)
 
 

@@ -1,5 +1,6 @@
 """Generated tables read back exactly; damaged ones give a table or a clear error."""
 
+import io
 import json
 import random
 import subprocess
@@ -124,6 +125,7 @@ def test_a_long_table_reads_as_it_would_if_short(monkeypatch, delimiter, decimal
     lines.insert(1000, line.replace("|", delimiter))
     careful = outcome("\r\n".join(lines))
     monkeypatch.setattr(large, "LARGE", 0)
+    monkeypatch.setattr(large, "_PIECE", 20_000)
     assert outcome("\r\n".join(lines)) == careful
 
 
@@ -132,8 +134,24 @@ def test_the_quick_way_rounds_correctly(delimiter, decimal):
     rng = np.random.default_rng(2)
     numbers = rng.normal(size=(3000, 2)) * 10.0 ** rng.integers(-30, 30, size=(3000, 2))
     lines = [delimiter.join(f"{v:.17g}".replace(".", decimal) for v in row) for row in numbers]
-    table = large.read_large("\n".join([f"x{delimiter}y", *lines]), 3001, ReadOptions())
+    data = "\n".join([f"x{delimiter}y", *lines]).encode()
+    table, _encoding = large.read_large(lambda: io.BytesIO(data), ReadOptions())
     assert np.array_equal(np.transpose([column.values for column in table.columns]), numbers)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_long_file_whose_only_accent_is_in_the_middle(monkeypatch, tmp_path, encoding):
+    text = "\n".join(long_log(";", ",")).replace("stuck", "válvula")
+    careful = contents(read_text(text))
+    monkeypatch.setattr(large, "LARGE", 0)
+    (tmp_path / "a.csv").write_text(text, encoding=encoding)
+    assert contents(read_table(tmp_path / "a.csv")) == careful
+
+
+def test_a_long_log_with_a_unit_in_every_cell(monkeypatch):
+    monkeypatch.setattr(large, "LARGE", 0)
+    table = read_text("n;Q\n" + "".join(f"{n};{n},5 L/min\n" for n in range(4000)))
+    assert contents(table)["Q (L/min)"] == [n + 0.5 for n in range(4000)]
 
 
 def test_a_small_table_is_read_without_pandas():

@@ -184,3 +184,16 @@ def test_a_simulated_test_is_recovered_from_its_bare_samples(cli, tmp_path, seed
         for name in ("log.headloss", "run.headloss")
     )
     assert ours == pytest.approx(theirs, rel=0.01)
+
+
+def test_exported_samples_read_back_and_stay_marked_as_simulated(cli):
+    run = ["run", "sand-filter", "--bench", "simulated", "--yes", "--speed", "max", "--seed", 1]
+    assert cli(*run, "--set", "averaging.samples=30", "-o", "run.headloss").code == 0
+    assert (
+        cli("export", "run.headloss", "--table", "samples", "-o", "a.csv", "--lang", "pt-BR").code
+        == 0
+    )
+    stored = open_session("run.headloss").sample_table().to_json()["columns"]
+    assert cli("show", "a.csv", "--json").json["columns"][:6] == stored[:6]
+    assert cli("import", "a.csv", "-o", "log.headloss").code == 0
+    assert open_session("log.headloss").simulated

@@ -18,6 +18,7 @@ _MARKED = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 600, 60_000
+_MARKUP = re.compile(r"[\s\ufeff]*(<(\?xml|!doctype|html|table)|%PDF|\{\\rtf|[\[{]\s*[{\"])", re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -60,6 +61,11 @@ def _likely_encodings(data: bytes) -> list[str]:
     if abs(even - odd) > len(data[:2000]) / 4:
         return ["UTF-16-LE" if odd > even else "UTF-16-BE"]
     return ["UTF-8", "Windows-1252", "ISO-8859-1"]
+
+
+def is_document(text: str) -> bool:
+    """Whether a text is a web page, JSON or the like, in which a table is not plain rows."""
+    return bool(_MARKUP.match(text))
 
 
 def split_lines(text: str) -> list[str]:

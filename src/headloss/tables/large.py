@@ -7,156 +7,199 @@ careful way. So a table reads the same whatever its length.
 from __future__ import annotations
 
 import io
-import warnings
-from dataclasses import replace
-from typing import Any
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from headloss.columns import Column, Table
 from headloss.errors import HeadlossError
-from headloss.tables import cells, delimited, grid, layout
+from headloss.tables import cells, delimited, grid, layout, lvm
 from headloss.tables.cells import Cell
-from headloss.tables.decoding import split_lines
+from headloss.tables.decoding import decode, is_document, split_lines
 from headloss.tables.options import ReadOptions, check_shape
 from headloss.tables.values import Converted, RawColumn, convert
 
-LARGE = 400_000  # characters; below this, importing pandas takes longer than it saves
+LARGE = 400_000  # bytes; below this, importing pandas takes longer than it saves
+_HEAD, _TAIL, _PIECE = 10_000, 2_000, 2_000_000
 _BY_ROW = ("shifted-row", "short-row", "unlabelled-last-row")
-_HEAD, _TAIL = 30_000, 5_000
+
+Opener = Callable[[], BinaryIO]  # each thread reads through a file of its own
+_Arrays = list[Any]  # one for each column of a piece, or for each piece of a column
 
 
-class _Slice(io.TextIOBase):
-    """Part of a text as a file, without the copy that StringIO makes."""
+@dataclass(frozen=True)
+class _Ends:
+    """What the ends of a table say that its middle must be like."""
 
-    def __init__(self, text: str, start: int, end: int) -> None:
-        self._text, self._position, self._end = text, start, end
-
-    def read(self, size: int | None = -1, /) -> str:
-        start = self._position
-        self._position = self._end if size is None or size < 0 else min(start + size, self._end)
-        return self._text[start : self._position]
+    found: grid.Extract
+    sample: Converted
+    delimiter: str | None
+    width: int
+    rows_above: int
 
 
-def read_large(text: str, line_count: int, options: ReadOptions) -> Table | None:
-    start, end = text.find("\n", _HEAD) + 1, text.rfind("\n", 0, -_TAIL) + 1
-    if not 0 < start < end:
+def read_large(opener: Opener, options: ReadOptions) -> tuple[Table, str] | None:
+    """The table and the name of its encoding."""
+    with opener() as file:
+        head, spans, tail = _cut(file)
+    if not spans:
         return None
-    head, tail = split_lines(text[:start])[:-1], split_lines(text[end:])
-    numbers = [*range(1, len(head) + 1), *range(line_count - len(tail) + 1, line_count + 1)]
     try:
-        ends = delimited.make_grid(head + tail, numbers, options)
+        text, encoding = decode(head + tail, options.encoding)
+    except HeadlossError:
+        return None
+    if (
+        lvm.is_lvm(text) or is_document(text) or not "\n1,".encode(encoding).endswith(b"\n1,")
+    ):  # as in UTF-16
+        return None
+
+    def piece(span: tuple[int, int]) -> bytes:
+        with opener() as file:
+            file.seek(span[0])
+            return file.read(span[1] - span[0])
+
+    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as pool:
+        skipped = sum(pool.map(lambda span: _count(piece(span), "\n"), spans))
+        check_shape(skipped)
+        above = len(split_lines(head.decode(encoding))) - 1
+        if not (ends := _read_ends(split_lines(text), above, skipped, options)):
+            return None
+        check_shape(skipped, ends.width)
+        pieces = list(pool.map(lambda span: _parse(piece(span), encoding, ends), spans))
+    if not all(pieces):
+        return None
+    parts = [[arrays[position] for arrays in pieces] for position in ends.found.positions]
+    return ends.found.table(_spliced(ends, parts, options.decimal)), encoding
+
+
+def _cut(file: BinaryIO) -> tuple[bytes, list[tuple[int, int]], bytes]:
+    """The first lines, where each piece of the middle starts and ends, and the last lines."""
+    size = file.seek(0, os.SEEK_END)
+    starts = set()
+    for near in (*range(_HEAD, size - _TAIL, _PIECE), max(size - _TAIL, 0)):
+        file.seek(near)
+        if not file.readline(_HEAD).endswith(b"\n"):
+            return b"", [], b""
+        starts.add(file.tell())
+    tail = file.read()
+    file.seek(0)
+    return file.read(min(starts)), list(pairwise(sorted(starts))), tail
+
+
+def _count(data: bytes, mark: str) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(mark)))
+
+
+def _read_ends(lines: list[str], above: int, skipped: int, options: ReadOptions) -> _Ends | None:
+    """Read the lines at the ends as one table. `skipped` lines are missing after line `above`."""
+    numbers = [n + skipped * (n > above) for n in range(1, len(lines) + 1)]
+    try:
+        ends = delimited.make_grid(lines, numbers, options)
         found = grid.extract(ends)
         sample = convert(found.columns, options.decimal, ends.delimiter)
     except HeadlossError:
         return None  # the middle may settle what the ends leave open
-    if len(head) not in found.lines or numbers[len(head)] not in found.lines:
-        return None
+    before = [line for line in found.lines if line <= above]
+    after = [line - skipped for line in found.lines[len(before) :]]
+    if not before or not after or any(map(str.strip, lines[before[-1] : after[0] - 1])):
+        return None  # the table does not run on through the middle
     if any(warning.code in _BY_ROW for warning in found.warnings):
         return None  # their row numbers would not count the middle
-    width = len(ends.rows[ends.lines.index(len(head))])
-    check_shape(line_count, width)
-    textual = [i for i, c in zip(found.positions, sample.columns, strict=True) if not c.is_numeric]
-    middle = _parse(_Slice(text, start, end), ends.delimiter, sample.decimal or ".", textual)
-    if middle is None or len(middle) != width or found.positions[-1] >= width:
+    width = len(ends.rows[ends.lines.index(before[-1])])
+    if found.positions[-1] >= width or any(column.had_unit_in_cells for column in found.columns):
         return None
-    if not _is_regular(middle, found, text, (start, end), ends.delimiter):
+    if ends.delimiter == (sample.decimal or ".") or not (ends.delimiter or "").isascii():
         return None
-    if sample.decimal is None and ends.delimiter != "," and _has_fractions(middle):
-        return None  # no cell of the ends vouches for the decimal point
-    at = found.lines.index(len(head)) + 1
-    parts = [middle[position] for position in found.positions]
-    return found.table(_spliced(found, sample, parts, at, options.decimal, ends.delimiter))
+    return _Ends(found, sample, ends.delimiter, width, len(before))
 
 
-def _parse(
-    file: _Slice, delimiter: str | None, decimal: str, textual: list[int]
-) -> list[Any] | None:
+def _parse(data: bytes, encoding: str, ends: _Ends) -> _Arrays:
+    """The columns of a piece, or none if it is not plain data."""
     import pandas
 
-    if delimiter == decimal or not (delimiter or "").isascii():
-        return None
+    columns = zip(ends.found.positions, ends.sample.columns, strict=True)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pandas.errors.DtypeWarning)
-            frame = pandas.read_csv(
-                file,
-                sep={" ": r"\s+", None: "\x1f"}.get(delimiter, delimiter),
-                decimal=decimal,
-                header=None,
-                dtype=dict.fromkeys(textual, object),
-                keep_default_na=False,
-                na_values=[""],
-                skipinitialspace=True,
-            )
+        frame = pandas.read_csv(
+            io.BytesIO(data if data.isascii() else data.decode(encoding).encode()),
+            sep={" ": r"\s+", None: "\x1f"}.get(ends.delimiter, ends.delimiter),
+            decimal=ends.sample.decimal or ".",
+            header=None,
+            dtype={i: object for i, column in columns if not column.is_numeric} or None,
+            keep_default_na=False,
+            na_values=[""],
+            skipinitialspace=b" " in data,
+            low_memory=False,
+        )
     except (ValueError, OverflowError):
-        return None
-    return [frame[name].to_numpy() for name in frame.columns]
+        return []
+    arrays = [frame[name].to_numpy() for name in frame.columns]
+    return arrays if len(arrays) == ends.width and _is_plain(arrays, data, ends) else []
 
 
-def _is_empty(part: Any) -> Any:
-    return part != part  # only NaN differs from itself
+def _is_empty(array: Any) -> Any:
+    return array != array  # only NaN differs from itself
 
 
-def _has_fractions(middle: list[Any]) -> bool:
-    return any(part.dtype.kind in "fO" and not _is_empty(part).all() for part in middle)
-
-
-def _is_regular(
-    middle: list[Any], found: grid.Extract, text: str, span: tuple[int, int], delimiter: str | None
-) -> bool:
-    """Whether every row of the middle is one whole line of data."""
-    rows = len(middle[0])
-    numeric = [part for part in middle if part.dtype.kind in "fiu"]
-    if not numeric or np.logical_and.reduce([_is_empty(part) for part in numeric]).any():
+def _is_plain(arrays: _Arrays, data: bytes, ends: _Ends) -> bool:
+    """Whether every row of a piece is one whole line of data."""
+    rows, positions = len(arrays[0]), ends.found.positions
+    numeric = [array for array in arrays if array.dtype.kind in "fiu"]
+    if not numeric or np.logical_and.reduce([_is_empty(array) for array in numeric]).any():
         return False  # a note, a header or a blank row
-    if any(part.dtype.kind == "b" for part in middle) or text.find("\x00", *span) >= 0:
+    if any(array.dtype.kind == "b" for array in arrays) or b"\x00" in data:
         return False
-    if not all(_is_empty(part).all() for i, part in enumerate(middle) if i not in found.positions):
+    if not all(_is_empty(array).all() for i, array in enumerate(arrays) if i not in positions):
         return False
-    if text.find('"', *span) >= 0 and text.count("\n", *span) != rows:
+    if b'"' in data and _count(data, "\n") != rows:
         return False
-    if _is_empty(middle[-1]).any() and (
-        delimiter in (" ", None) or text.count(delimiter or "", *span) != rows * (len(middle) - 1)
+    if _is_empty(arrays[-1]).any() and (
+        ends.delimiter in (" ", None)
+        or _count(data, ends.delimiter or "") != rows * (ends.width - 1)
     ):
         return False  # pandas pads a short row without a word
-    first = middle[found.positions[0]]
+    if ends.sample.decimal is None and ends.delimiter != "," and (b"." in data or b"," in data):
+        return False  # no cell of the ends vouches for a decimal mark
+    first = arrays[positions[0]]
     texts = first.tolist() if first.dtype.kind == "O" else []
     labels = {text for text in texts if isinstance(text, str) and text >= "A"}  # not clock times
     return not any(map(layout.is_summary, labels))
 
 
-def _as_cells(part: Any) -> list[Cell]:
+def _as_cells(arrays: _Arrays) -> list[Cell]:
     return [
         cell.strip() if isinstance(cell, str) else "" if cell != cell else float(cell)
-        for cell in part.tolist()
+        for array in arrays
+        for cell in array.tolist()
     ]
 
 
-def _spliced(
-    found: grid.Extract,
-    sample: Converted,
-    parts: list[Any],
-    at: int,
-    decimal: str | None,
-    delimiter: str | None,
-) -> Converted:
-    """Each column of the ends, with its part of the middle put in at row `at`."""
-    doubted = {warning.text.values.get("name") for warning in sample.warnings}
-    if all(warning.code == "decimal-mark" for warning in sample.warnings):
-        doubted = set()
+def _spliced(ends: _Ends, parts: Sequence[_Arrays], decimal: str | None) -> Converted:
+    """Each column of the ends, with its pieces of the middle put in."""
+    sample, at = ends.sample, ends.rows_above
+    doubted = {w.text.values.get("name") for w in sample.warnings if w.code != "decimal-mark"}
     ready: dict[int, Column] = {}
-    raw = list(found.columns)
-    for i, (column, part) in enumerate(zip(sample.columns, parts, strict=True)):
+    raw = list(ends.found.columns)
+    for i, (column, arrays) in enumerate(zip(sample.columns, parts, strict=True)):
         if isinstance(column.values, tuple):
-            texts = [cells.unguarded(c.strip()) if c == c else "" for c in part.tolist()]
+            texts = [
+                cells.unguarded(c.strip()) if c == c else "" for a in arrays for c in a.tolist()
+            ]
             ready[i] = replace(column, values=(*column.values[:at], *texts, *column.values[at:]))
-        elif part.dtype.kind != "O" and column.name not in doubted and not np.isinf(part).any():
-            numbers = np.concatenate([column.values[:at], part, column.values[at:]], dtype=float)
+        elif column.name not in doubted and all(map(_holds_only_numbers, arrays)):
+            numbers = np.concatenate([column.values[:at], *arrays, column.values[at:]], dtype=float)
             ready[i] = replace(column, values=numbers)
         else:
-            ends = raw[i].cells
-            raw[i] = RawColumn(raw[i].heading, [*ends[:at], *_as_cells(part), *ends[at:]])
-    converted = sample if len(ready) == len(raw) else convert(raw, decimal, delimiter)
+            own = raw[i].cells
+            raw[i] = RawColumn(raw[i].heading, [*own[:at], *_as_cells(arrays), *own[at:]])
+    converted = sample if len(ready) == len(raw) else convert(raw, decimal, ends.delimiter)
     columns = [ready.get(i, column) for i, column in enumerate(converted.columns)]
     return replace(converted, columns=columns)
+
+
+def _holds_only_numbers(array: Any) -> bool:
+    return array.dtype.kind != "O" and not np.isinf(array).any()

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-import stat
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,34 +13,19 @@ from headloss.errors import HeadlossError, UsageError
 from headloss.files import SQLITE_MAGIC
 from headloss.i18n import _, msg
 from headloss.tables import delimited, large, lvm, tdms, workbook
-from headloss.tables.decoding import decode, split_lines
+from headloss.tables.decoding import decode, is_document, split_lines
 from headloss.tables.grid import read_grid
 from headloss.tables.options import MOST_MEGABYTES, ReadOptions, check_shape, check_size, checked
 
 _DETECT = ReadOptions()
-_MARKUP = re.compile(r"[\s\ufeff]*(<(\?xml|!doctype|html|table)|%PDF|\{\\rtf|[\[{]\s*[{\"])", re.I)
+_BINARY = (SQLITE_MAGIC, tdms.MAGIC, *workbook.MAGICS)
 
 
 def read_table(path: Path, options: ReadOptions = _DETECT) -> Table:
     """The table in a text file, a workbook or a LabVIEW file."""
     options = checked(options)
-    with _naming(str(path)):
-        data = _contents(Path(path))
-        if data.startswith(SQLITE_MAGIC):
-            raise HeadlossError(_("It is a session or a database, not a table. Choose a table."))
-        if data.startswith(tdms.MAGIC):
-            table = tdms.read_tdms(data, options)
-        elif data.startswith(workbook.MAGICS):
-            table = workbook.read_workbook(data, options)
-        else:
-            text, encoding = decode(data, options.encoding)
-            del data
-            table = _read_text(text, options)
-            first, *rest = table.description
-            table = replace(
-                table, description=(first, msg("encoding {name}", name=encoding), *rest)
-            )
-    return replace(table, source=str(path))
+    with _naming(str(path)), _reading(Path(path)):
+        return replace(_read_file(Path(path), options), source=str(path))
 
 
 def read_text(text: str, options: ReadOptions = _DETECT, source: str = "") -> Table:
@@ -68,13 +52,10 @@ def _naming(source: str) -> Iterator[None]:
         raise HeadlossError(f"{source}: {error}") from error
 
 
-def _contents(path: Path) -> bytes:
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
-        status = path.stat()
-        check_size(status.st_size)
-        with path.open("rb") as file:
-            # A pipe states no size, and may never end.
-            data = file.read(-1 if stat.S_ISREG(status.st_mode) else MOST_MEGABYTES * 10**6 + 1)
+        yield
     except FileNotFoundError:
         raise HeadlossError(_("There is no such file. Check its name and folder.")) from None
     except OSError as error:
@@ -86,24 +67,47 @@ def _contents(path: Path) -> bytes:
                 cause=error.strerror or error,
             )
         ) from error
+
+
+def _read_file(path: Path, options: ReadOptions) -> Table:
+    size = path.stat().st_size
+    check_size(size)
+    with path.open("rb") as file:
+        may_be_long_text = size > large.LARGE and not file.peek().startswith(_BINARY)
+        if may_be_long_text and (quick := large.read_large(lambda: path.open("rb"), options)):
+            return _with_encoding(*quick)
+        data = file.read(size or MOST_MEGABYTES * 1_000_000 + 1)  # a pipe states no size
     check_size(len(data))
-    return data
+    if data.startswith(SQLITE_MAGIC):
+        raise HeadlossError(_("It is a session or a database, not a table. Choose a table."))
+    if data.startswith(tdms.MAGIC):
+        return tdms.read_tdms(data, options)
+    if data.startswith(workbook.MAGICS):
+        return workbook.read_workbook(data, options)
+    text, encoding = decode(data, options.encoding)
+    return _with_encoding(_read_text(text, options), encoding)
+
+
+def _with_encoding(table: Table, encoding: str) -> Table:
+    form, *rest = table.description
+    return replace(table, description=(form, msg("encoding {name}", name=encoding), *rest))
 
 
 def _read_text(text: str, options: ReadOptions) -> Table:
     if not text.strip("\ufeff \t\r\n"):
         raise HeadlossError(_("It is empty. Save or copy the table again."))
-    if _MARKUP.match(text):
+    if is_document(text):
         raise HeadlossError(
             _("It is a web page or a document, not a table. Save its table as CSV or xlsx.")
         )
     if "\n" not in text[:100_000]:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    line_count = text.count("\n") + 1
-    check_shape(line_count - 1)
+    check_shape(text.count("\n"))
     if lvm.is_lvm(text):
         return lvm.read_lvm(split_lines(text), options)
-    if len(text) > large.LARGE and (table := large.read_large(text, line_count, options)):
-        return table
+    if len(text) > large.LARGE:  # pasted, or from an encoding that the quick way cannot cut up
+        data = text.encode(errors="replace")
+        if quick := large.read_large(lambda: io.BytesIO(data), replace(options, encoding="utf-8")):
+            return quick[0]
     lines = split_lines(text)
     return read_grid(delimited.make_grid(lines, range(1, len(lines) + 1), options), options.decimal)

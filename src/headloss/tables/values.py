@@ -36,6 +36,7 @@ class RawColumn:
     cells: Sequence[Cell]
     # Distinct texts, since a log repeats its readings: each with the marks it may be read with.
     marks: dict[str, str] = field(init=False)
+    had_unit_in_cells: bool = field(init=False, default=False)
 
     def __post_init__(self) -> None:
         self._survey()
@@ -58,7 +59,7 @@ class RawColumn:
                 return
         unit = found.pop() if len(found) == 1 else None
         if units.kind_of(unit) in ("flow", "pressure", "length", "temperature", "ratio"):
-            self.heading = Heading(self.heading.name, unit)
+            self.heading, self.had_unit_in_cells = Heading(self.heading.name, unit), True
             self.cells = [numbers.get(cell, cell) for cell in self.cells]
             self._survey()
 
