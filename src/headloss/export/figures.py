@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,7 @@ _STYLE = {
     "axes.spines.right": False,
     "legend.fontsize": 8,
     "legend.frameon": False,
+    "legend.handlelength": 3,
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "svg.fonttype": "none",  # labels stay text, which a drawing program can edit
     "svg.hashsalt": "headloss",
@@ -81,9 +83,9 @@ def figure_bytes(
     with drawing():
         figure = Figure(figsize=(_WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
-        handles = [(_draw(axes, series), series.label) for series in chart.series]
+        entries = _draw_all(axes, chart.series)
         _label_axes(axes, chart)
-        _add_legend(figure, [(handle, label) for handle, label in handles if label])
+        _add_legend(figure, entries)
         if notes:
             notes = [shortened(note, 600) for note in notes]
             lines = [row for note in notes for row in textwrap.wrap(note, 100)]
@@ -95,7 +97,23 @@ def figure_bytes(
     return output.getvalue()
 
 
-def _draw(axes: Axes, series: Series) -> Any:
+def _draw_all(axes: Axes, every: Sequence[Series]) -> list[tuple[Any, str]]:
+    """Gives the legend, where a group's points also show the dashes of its unnamed curve."""
+    curved = list(dict.fromkeys(series.group for series in every if series.style == "line"))
+    dashes = dict(zip(curved, cycle(_DASHES)))
+    drawn = [(series, _draw(axes, series, dashes.get(series.group))) for series in every]
+    curves = {s.group: handle for s, handle in drawn if s.style == "line" and not s.label}
+    return [
+        (
+            (curves[s.group], handle) if s.style == "points" and s.group in curves else handle,
+            s.label,
+        )
+        for s, handle in drawn
+        if s.label
+    ]
+
+
+def _draw(axes: Axes, series: Series, dashes: Any) -> Any:
     colour, dense = COLOURS[series.group % len(COLOURS)], len(series.x) > _DENSE
     x, y = series.x, series.y
     if series.style == "points":
@@ -119,8 +137,7 @@ def _draw(axes: Axes, series: Series) -> Any:
         width = min(np.diff(np.unique(x)), default=1.0)
         return axes.bar(x, y, width, color=colour + "40", edgecolor=colour, linewidth=0.7)
     if series.upper is None:
-        dashes = (0, (4, 3)) if series.style == "dashed" else _DASHES[series.group % len(_DASHES)]
-        width = 0.8 if series.style == "dashed" else 1.2
+        dashes, width = ((0, (3, 3)), 0.9) if series.style == "dashed" else (dashes, 1.2)
         return axes.plot(x, y, color=colour, linestyle=dashes, linewidth=width)[0]
     if series.style == "band":
         return axes.fill_between(x, y, series.upper, color=colour, alpha=0.22, linewidth=0)
@@ -172,7 +189,7 @@ def _add_legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
     if len(entries) < 2:
         return
     handles, labels = [e[0] for e in entries], [shortened(e[1], _LONGEST_LABEL) for e in entries]
-    columns = min(len(labels), max(1, 104 // (max(map(len, labels)) + 8)))
+    columns = min(len(labels), max(1, 104 // (max(map(len, labels)) + 10)))
     rows = -(-len(labels) // columns)
     figure.legend(handles, labels, loc="outside lower center", ncols=-(-len(labels) // rows))
     figure.set_figheight(figure.get_figheight() + 0.17 * rows)

@@ -40,6 +40,7 @@ _ESCAPES = {
     "`": r"\textasciigrave{}",
     "−": "$-$",
 }
+_UNBROKEN_ROWS = 30
 _PAGE = 104  # characters of a table, in small type, that fit across the page
 
 
@@ -94,16 +95,21 @@ def _heading(title: str) -> str:
 def _block(block: Block) -> str:
     lines = [_heading(block.title)] if block.title else []
     if block.rows:
-        lines += [r"{\small", rf"\begin{{longtable}}{{{_columns(block)}}}", r"\toprule"]
+        long = len(block.rows) > _UNBROKEN_ROWS
+        kind = "longtable" if long else "tabular"
+        lines += [r"{\small", rf"\begin{{{kind}}}{{{_columns(block, fixed=long)}}}", r"\toprule"]
         if block.header:
-            lines += [" & ".join(map(escape, block.header)) + r" \\", r"\midrule", r"\endhead"]
+            lines += [
+                " & ".join(map(escape, block.header)) + r" \\",
+                r"\midrule" + r"\endhead" * long,
+            ]
         for cells, texts in zip(block.rows, block.text_rows(), strict=True):
             row = (
                 _number(text) if isinstance(cell, float) else _words(text)
                 for cell, text in zip(cells, texts, strict=True)
             )
             lines.append(" & ".join(row) + r" \\")
-        lines += [r"\bottomrule", r"\end{longtable}}"]
+        lines += [r"\bottomrule", rf"\end{{{kind}}}}}\par\smallskip"]
     return "\n".join([*lines, *(escape(note) + r"\par" for note in block.notes)])
 
 
@@ -116,13 +122,17 @@ def _number(text: str) -> str:
     return rf"${digits} \times 10^{{{int(power)}}}$" if power else digits and f"${digits}$"
 
 
-def _columns(block: Block) -> str:
-    """Plain columns if the table fits the page; else each wraps in its share of the width."""
+def _columns(block: Block, *, fixed: bool) -> str:
+    """Plain columns if the table fits the page; else each wraps in its share of the width.
+
+    A table of several pages needs `fixed` widths to come out aligned in one run of LaTeX.
+    """
     columns = list(zip(*block.text_rows(), strict=True))
     titles = block.header or [""] * len(columns)
     cells = [max(len(text) + 3 * ("e-" in text) for text in column) for column in columns]
     aligns = ["r" if block.is_numeric(i) else "l" for i in range(len(columns))]
-    if sum(max(n, len(title)) + 3 for n, title in zip(cells, titles, strict=True)) <= _PAGE:
+    natural = sum(max(n, len(title)) + 3 for n, title in zip(cells, titles, strict=True))
+    if natural <= _PAGE and not fixed:
         return "".join(aligns)
     needs = [
         max(min(n, 48), *map(len, t.split() or [""])) + 3

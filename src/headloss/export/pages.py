@@ -185,7 +185,7 @@ def figure(chart: Chart, caption: str, height: float) -> Piece:
     image = platypus.Image(io.BytesIO(figure_bytes(chart, "png", height=height)))
     image.drawWidth = 0.92 * _WIDTH
     image.drawHeight = image.drawWidth * image.imageHeight / image.imageWidth
-    return Piece([platypus.Spacer(0, 8)], [image, paragraph(caption, "note")])
+    return Piece([platypus.Spacer(0, 14)], [image, paragraph(caption, "note")])
 
 
 def mathematics(lines: Sequence[str]) -> list[Flowable]:

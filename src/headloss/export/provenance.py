@@ -36,6 +36,7 @@ _SET_BY = {
     "temperature": msg("Temperatures"),
 }
 _MOST_POINTS = 300
+_COLUMNS = 4  # quantities with their uncertainties that fit across a page
 
 
 def file_name(part: Part) -> str:
@@ -72,7 +73,7 @@ def method_block(session: Session) -> Block:
         name = Variable(str(_SET_BY[header.set_by]), header.target_unit)
         rows.append((heading(name), targets))
     if (specimens := len({step.specimen for step in plan})) > 1:
-        rows.append((_("Specimens"), specimens))
+        rows.append((_("Number of specimens"), specimens))
     elif plan:
         rows.append((_("Number of series"), len({step.series for step in plan})))
     if header.control and header.control in header.live:
@@ -108,7 +109,7 @@ def steps_blocks(session: Session) -> list[Block]:
     header, steps = session.header, session.steps
     if not steps:
         return []
-    blocks = [summary.steps_block(header, steps)]
+    blocks = [summary.steps_block(header, steps, every_quantity=len(header.quantities) <= _COLUMNS)]
     for name in summary.main_quantities(header)[-1:]:
         middle = sorted(steps, key=lambda step: step.values[name].mean)[len(steps) // 2]
         if middle.values[name].u:

@@ -141,7 +141,9 @@ def _remarks(subject: Subject, excluded: Block | None) -> list[Piece]:
 def _ending(source: Source) -> list[Flowable]:
     roles = {_("Operator"): "report.operator", _("Authorised by"): "report.authorised_by"}
     signatures = pages.signatures({role: _detail(source, key) for role, key in roles.items()})
-    scope = paragraph(_("The results relate only to the item tested, within the range stated."))
+    scope = paragraph(
+        _("The results relate only to the item tested, within the range stated."), spaceBefore=10
+    )
     return Piece(
         [scope], [signatures, pages.rule(), paragraph(_("End of report."), "note")]
     ).flowables()

@@ -4,88 +4,31 @@ from __future__ import annotations
 
 import io
 import math
-import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from headloss.analysis import Analysis
 from headloss.analysis.text import heading
-from headloss.blocks import Block, Cell, one_line
+from headloss.blocks import Block, Cell
 from headloss.columns import Table
 from headloss.errors import HeadlossError
 from headloss.export import provenance
 from headloss.export.clipboard import stored_formula
 from headloss.export.data import column_heading, data_table
+from headloss.export.sheets import Sheet, styles_of
 from headloss.export.statement import equations, made_by, simulated_notice, specimens, statement
 from headloss.export.subject import Results, Subject
 from headloss.export.text import warnings_blocks
 from headloss.export.workbook_charts import add_charts
+from headloss.fitting import Fit
 from headloss.i18n import _
 from headloss.sessions import summary
 
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767  # Excel's limits
-_LINE = 100
-_BOX = {"border": 1, "border_color": "#9aa5ad"}
-_STYLES: dict[str, dict[str, Any]] = {
-    "plain": {},
-    "left": {"align": "left"},
-    "title": {"bold": True, "font_size": 13, "font_color": "#0b3c5d"},
-    "header": {"bold": True, "bg_color": "#eef2f5", "bottom": 1, "text_wrap": True},
-    "number header": {"bold": True, "bg_color": "#eef2f5", "bottom": 1, "text_wrap": True}
-    | {"align": "right"},
-    "note": {"font_color": "#555555"},
-    "alert": {"bold": True, "font_color": "#b3261e"},
-    "input": {"bg_color": "#fff2cc"} | _BOX,
-    "output": {"bold": True} | _BOX,
-}
-
-
-class _Sheet:
-    """A worksheet filled from the top down. Text is always written as text."""
-
-    def __init__(self, book: Any, name: str, styles: dict[str, Any]) -> None:
-        self.cells, self.styles, self.row = book.add_worksheet(name), styles, 0
-        self.cells.set_landscape()
-        self.cells.set_paper(9)  # A4
-        self.cells.fit_to_pages(1, 0)
-
-    def put(self, column: int, cell: Cell, style: str = "plain") -> None:
-        if isinstance(cell, str):
-            self.cells.write_string(self.row, column, _plain(cell), self.styles[style])
-        elif cell is not None and math.isfinite(cell):
-            self.cells.write_number(self.row, column, cell, self.styles[style])
-
-    def line(self, cells: Iterable[Cell] = (), style: str = "plain") -> None:
-        for column, cell in enumerate(cells):
-            self.put(column, cell, style)
-        self.row += 1
-
-    def sentence(self, text: str, style: str = "plain") -> None:
-        """Over as many rows as keep it clear of the charts."""
-        for row in textwrap.wrap(one_line(text), _LINE):
-            self.line([row], style)
-
-    def block(self, block: Block) -> None:
-        if block.title:
-            self.line([block.title], "title")
-        for column, title in enumerate(block.header):
-            self.put(column, title, "number header" if block.is_numeric(column) else "header")
-        self.row += bool(block.header)
-        for row in block.rows:
-            self.line(row, "plain" if block.header else "left")
-        for note in block.notes:
-            self.sentence(note, "note")
-        self.line()
-
-
-def _plain(text: str) -> str:
-    """XlsxWriter takes text within <r> and </r> for markup of its own; a space prevents it."""
-    return text[: _LONGEST_TEXT - 1] + " " * (text.startswith("<r>") and text.endswith("</r>"))
+_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384  # Excel's limits
 
 
 def write_workbook(path: Path, subject: Subject) -> None:
@@ -96,15 +39,16 @@ def write_workbook(path: Path, subject: Subject) -> None:
     output = io.BytesIO()
     book = xlsxwriter.Workbook(output, {"in_memory": True})
     book.set_properties({"comments": made_by()})
-    styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+    styles = styles_of(book)
 
-    def sheet(name: str, first_width: int) -> _Sheet:
-        new = _Sheet(book, name, styles)
+    def sheet(name: str, first_width: int) -> Sheet:
+        new = Sheet(book, name, styles)
         new.cells.hide_gridlines(2)
         new.cells.set_column(0, 0, first_width)
         new.cells.set_column(1, 30, 16)
         if results.simulated:
             new.line([simulated_notice()], "alert")
+            new.line()
         return new
 
     front = sheet(_("Result"), 42)
@@ -112,20 +56,20 @@ def write_workbook(path: Path, subject: Subject) -> None:
     if results.analysis:
         _fill(sheet(_("Analysis"), 38), [*results.statistics, *results.study.blocks])
     for name, table in tables.items():
-        _fill_table(_Sheet(book, name, styles), table)
+        _fill_table(Sheet(book, name, styles), table)
     _fill(sheet(_("Test"), 28), _test_blocks(subject))
     add_charts(book, front.cells, results.charts, column=5)
     book.close()
     path.write_bytes(output.getvalue())
 
 
-def _fill(sheet: _Sheet, blocks: Iterable[Block]) -> None:
+def _fill(sheet: Sheet, blocks: Iterable[Block]) -> None:
     for block in blocks:
         if block.rows or block.notes:
             sheet.block(block)
 
 
-def _fill_front(sheet: _Sheet, subject: Subject, results: Results) -> None:
+def _fill_front(sheet: Sheet, subject: Subject, results: Results) -> None:
     if specimen := specimens(subject.source):
         sheet.line([_("Specimen"), specimen])
         sheet.line()
@@ -138,10 +82,18 @@ def _fill_front(sheet: _Sheet, subject: Subject, results: Results) -> None:
     _fill(sheet, [*(() if results.analysis else results.study.blocks), *warnings_blocks(subject)])
 
 
-def _add_calculator(sheet: _Sheet, analysis: Analysis) -> None:
+def _starting_point(fit: Fit) -> list[float]:
+    """A middling point of the test, rounded if it then still has a value within the range."""
+    measured: list[float] = fit.points.x[fit.points.y.argsort()[fit.n // 2]].tolist()
+    rounded = [float(f"{value:.3g}") for value in measured]
+    inside = all(low <= v <= high for v, (low, high) in zip(rounded, fit.ranges, strict=True))
+    return rounded if inside and math.isfinite(fit.curve([rounded])[0]) else measured
+
+
+def _add_calculator(sheet: Sheet, analysis: Analysis) -> None:
     """Cells to type each x in, and y as a formula of them and of the coefficients below."""
     fit, cells, inside = analysis.fit, {}, []
-    start = fit.points.x[fit.points.y.argsort()[fit.n // 2]].tolist()  # a point that has a value
+    start = _starting_point(fit)
     sheet.put(0, _("Type in the yellow cells"), "header")
     for column, title in enumerate((_("Value"), _("Valid from"), _("to")), 1):
         sheet.put(column, title, "number header")
@@ -151,21 +103,30 @@ def _add_calculator(sheet: _Sheet, analysis: Analysis) -> None:
         cells[f"x{i + 1}"] = value
         inside += [f"{value}>={low}", f"{value}<={high}"]
         sheet.put(1, start[i], "input")
-        sheet.line([heading(variable), None, *limits])
+        for column, limit in enumerate(limits, 2):
+            sheet.put(column, limit, spec=".6g")
+        sheet.line([heading(variable)])
     for row, parameter in enumerate(fit.parameters, sheet.row + 3):
         cells[parameter.name] = xl_rowcol_to_cell(row, 1, row_abs=True, col_abs=True)
     formula, shown = stored_formula(fit.form.curve, cells), float(fit.curve([start])[0])
-    sheet.cells.write_formula(sheet.row, 1, formula, sheet.styles["output"], shown)
+    sheet.formula(1, formula, "output", shown)
     outside = _("Outside the range tested")
     check = f'IF(AND({",".join(inside)}),"","{outside}")'
-    sheet.cells.write_formula(sheet.row, 2, check, sheet.styles["alert"], "")
+    sheet.formula(2, check, "alert", "")
     sheet.line([heading(fit.y)])
     sheet.line()
     rows = tuple((p.name, p.value, p.se) for p in fit.parameters)
-    sheet.block(Block("", (_("Coefficients"), _("Estimate"), _("Standard error")), rows))
+    sheet.block(
+        Block(
+            "",
+            (_("Coefficients"), _("Estimate"), _("Standard error")),
+            rows,
+            formats=("", ".10g", ".4g"),
+        )
+    )
 
 
-def _fill_table(sheet: _Sheet, table: Table) -> None:
+def _fill_table(sheet: Sheet, table: Table) -> None:
     if len(table) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
         raise HeadlossError(_("The table is larger than an Excel sheet. Export it as .csv."))
     titles = [column_heading(column) for column in table.columns]

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
 from headloss.charts import Chart, Series
 from headloss.export.figures import COLOURS
+from headloss.export.sheets import plain
 from headloss.i18n import _
 from headloss.units import Floats
 
 _MARKERS = ("circle", "square", "triangle", "diamond", "x", "plus", "star")
 _DASHES = {"line": "solid", "dashed": "dash", "band": "dash", "wide band": "round_dot"}
 _MOST_SERIES = 255  # in an Excel chart
+_MOST_POINTS = 4000  # of a series: a spreadsheet is slow to draw more
 _ROWS_APART = 22
 
 
@@ -27,7 +30,7 @@ class _Numbers:
 
     def text(self, row: int, text: str) -> list[Any]:
         """A chart is given its words by reference: typed in, "=1+1" would be a formula."""
-        self._sheet.write_string(row, self._column, text + " " * text.startswith("<r>"))
+        self._sheet.write_string(row, self._column, plain(text))
         return [self._sheet.name, row, self._column]
 
     def add(self, title: str, values: Floats) -> str:
@@ -52,9 +55,12 @@ def add_charts(book: Any, sheet: Any, charts: Sequence[Chart], *, column: int) -
 
 
 def _native(book: Any, numbers: _Numbers, chart: Chart) -> Any:
-    native = book.add_chart({"type": "scatter"})
+    bars = all(series.style == "bars" for series in chart.series)
+    native = book.add_chart({"type": "column" if bars else "scatter"})
     title, x_label, y_label = numbers.titles(chart.title, chart.x_label, chart.y_label)
-    drawn = [entry for series in chart.series for entry in _entries(numbers, series, chart)]
+    drawn = [
+        entry for series in chart.series for entry in _entries(numbers, _thinned(series), chart)
+    ]
     drawn = drawn[:_MOST_SERIES]
     for entry in drawn:
         native.add_series(entry)
@@ -66,10 +72,25 @@ def _native(book: Any, numbers: _Numbers, chart: Chart) -> Any:
         (native.set_y_axis, y_label, chart.log_y),
     ):
         grid = {"visible": True, "line": {"color": "#e6e6e6"}}
-        axis = {"name": name, "major_gridlines": grid, "label_position": "low", "crossing": "min"}
+        axis: dict[str, Any] = {
+            "name": name,
+            "major_gridlines": grid,
+            "label_position": "low",
+            "crossing": "min",
+        }
+        if bars and name is x_label:
+            axis = {"name": name, "num_format": "0.00"}
         set_axis(axis | ({"log_base": 10} if logarithmic else {}))
     native.set_size({"width": 680, "height": 420})
     return native
+
+
+def _thinned(series: Series) -> Series:
+    if (step := math.ceil(len(series.x) / _MOST_POINTS)) <= 1 or series.style != "points":
+        return series
+    label = _("{name} (one point in {n})", name=series.label, n=step).strip()
+    x, y = series.x[::step], series.y[::step]
+    return replace(series, label=label, x=x, y=y, x_error=None, y_error=None)
 
 
 def _entries(numbers: _Numbers, series: Series, chart: Chart) -> list[dict[str, Any]]:
@@ -78,7 +99,9 @@ def _entries(numbers: _Numbers, series: Series, chart: Chart) -> list[dict[str, 
     name = {"name": numbers.text(1, series.label)} if series.label else {}
     entry: dict[str, Any] = {"categories": numbers.add(chart.x_label, series.x)}
     entry["values"] = numbers.add(chart.y_label, series.y)
-    if series.style in _DASHES:
+    if series.style == "bars":
+        entry |= {"gap": 0, "fill": {"color": colour}, "border": {"color": "white"}}
+    elif series.style in _DASHES:
         width = 1.5 if series.style == "line" else 0.75
         entry["line"] = {"color": colour, "width": width, "dash_type": _DASHES[series.style]}
         entry["marker"] = {"type": "none"}
