@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import io
+import keyword
 import os
 import sys
 from collections.abc import Sequence
@@ -88,7 +89,7 @@ def _dispatch(words: list[str]) -> int:
     app.callback(help=_("Bench tests for irrigation hydraulics."), epilog=epilog)(lambda: None)
     # Only the command that runs is imported, which keeps `headloss fit` quick to start.
     for name in [words[0]] if words[0] in COMMANDS else COMMANDS:
-        module = importlib.import_module(f"headloss.cli.{'import_' if name == 'import' else name}")
+        module = importlib.import_module("headloss.cli." + name + "_" * keyword.iskeyword(name))
         app.command(name, help=str(COMMANDS[name]), epilog=epilog)(module.command)
     try:
         app(words, prog_name="headloss")
