@@ -38,14 +38,11 @@ def test_a_message_has_one_translation_everywhere():
 def test_messages_are_literals_with_all_their_values():
     """A message built at run time would escape the catalogues."""
     for path in TOOL["SOURCE"].rglob("*.py"):
-        for call in ast.walk(ast.parse(path.read_text("utf-8"))):
-            is_message = isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("_", "msg")
-            if is_message and path.name != "i18n.py":
-                place, given = f"{path.name}:{call.lineno}", {word.arg for word in call.keywords}
-                assert isinstance(call.args[0], ast.Constant), place
-                assert (
-                    None in given or {name for name, _spec in blanks(call.args[0].value)} <= given
-                ), place
+        for call in TOOL["calls"](path) if path.name != "i18n.py" else ():
+            place, given = f"{path.name}:{call.lineno}", {word.arg for word in call.keywords}
+            assert isinstance(call.args[0], ast.Constant), place
+            needed = {name for name, _spec in blanks(call.args[0].value)}
+            assert None in given or needed <= given, place
 
 
 def test_portuguese_changes_text_and_never_json(cli):

@@ -7,12 +7,12 @@ There is one catalogue per package, and `core` for the modules beside them. Writ
 messages that its package no longer uses. Any gettext editor can open the catalogues too.
 """
 
+import ast
 import json
 import sys
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
 SOURCE = Path(__file__).parents[1] / "src" / "headloss"
@@ -23,14 +23,17 @@ def packages() -> list[str]:
     return ["core", *sorted(path.parent.name for path in SOURCE.glob("*/__init__.py"))]
 
 
+def calls(file: Path) -> list[ast.Call]:
+    """Every call of `_` or `msg` in a source file."""
+    nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+    found = [node for node in nodes if isinstance(node, ast.Call)]
+    return [call for call in found if getattr(call.func, "id", "") in ("_", "msg")]
+
+
 def messages(package: str) -> list[str]:
     files = SOURCE.glob("*.py") if package == "core" else (SOURCE / package).rglob("*.py")
-    found = (
-        str(entry[1])
-        for file in sorted(files)
-        for entry in extract_from_file("python", file, keywords={"_": (1,), "msg": (1,)})
-    )
-    return list(dict.fromkeys(found))
+    firsts = [call.args[0] for file in sorted(files) for call in calls(file)]
+    return list(dict.fromkeys(str(text.value) for text in firsts if isinstance(text, ast.Constant)))
 
 
 def translations(package: str) -> dict[str, str]:
