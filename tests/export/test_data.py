@@ -90,6 +90,8 @@ def test_no_row_is_dropped_and_exclusions_are_marked(cli, session):
     with Path("steps.csv").open(encoding="utf-8-sig", newline="") as file:
         reasons = [row["excluded"] for row in csv.DictReader(file)]
     assert reasons == ["", "air in the line", *[""] * 13]
+    again = cli("fit", "steps.csv", "--model", "exponential", "--json").json
+    assert again["parameters"] == cli("fit", "copy.headloss", "--json").json["parameters"]
 
 
 def test_only_the_simulated_rows_of_a_stack_are_marked(cli, session):

@@ -81,7 +81,9 @@ def test_a_table_of_numbered_emitters_gets_the_uniformity_report(tmp_path):
 
 
 def test_a_bare_and_a_fitted_run_export_the_loss_per_connector(cli, recorded, capsys):
-    runs = recorded("connector", "specimen.connectors=0"), recorded("connector")
+    runs = [
+        recorded("connector", "settling.minimum=20 s", f"specimen.connectors={n}") for n in (0, 10)
+    ]
     capsys.readouterr()
     b0, b1 = (p["value"] for p in cli("connector", *runs, "--json").json["parameters"])
     for suffix in ("py", "inp", "pdf"):

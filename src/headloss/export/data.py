@@ -35,7 +35,7 @@ def data_table(subject: Subject, *, samples: bool) -> Table:
     sheet = Worksheet(source)
     for text in subject.options.derive:
         sheet.derive(text)
-    subject.warn((*source.table.warnings, *sheet.warnings))
+    subject.warn((*subject.source.table.warnings, *sheet.warnings))
     table = _converted(sheet.table, _wanted_units(subject.source, subject.options))
     marks = [] if samples else _exclusion_marks(subject.source)
     marks += _simulation_marks(subject.source, source)

@@ -97,7 +97,9 @@ def _block(block: Block) -> str:
     if block.rows:
         long = len(block.rows) > _UNBROKEN_ROWS
         kind = "longtable" if long else "tabular"
-        lines += [r"{\small", rf"\begin{{{kind}}}{{{_columns(block, fixed=long)}}}", r"\toprule"]
+        columns = _columns(block, fixed=long)
+        size = r"\small" if columns.isalpha() else r"\footnotesize"  # wrapped ones need the room
+        lines += ["{" + size, rf"\begin{{{kind}}}{{{columns}}}", r"\toprule"]
         if block.header:
             lines += [
                 " & ".join(map(escape, block.header)) + r" \\",

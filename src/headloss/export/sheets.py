@@ -39,7 +39,7 @@ def _number_format(value: float, spec: str) -> str:
     """Excel's way to show what Python's `spec` would. The cell keeps every digit.
 
     >>> _number_format(1.8274939, ".4g"), _number_format(3.5e-35, ".3g")
-    ('0.000', '0.00E+00')
+    ('0.000', '0.0E+00')
     """
     digits, exponential, _power = format(value, spec).partition("e")
     places = len(digits.partition(".")[2])

@@ -10,16 +10,16 @@ import numpy as np
 
 from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
 from headloss.analysis.charts import curve_chart, residual_chart
-from headloss.analysis.text import all_blocks, equation_block
+from headloss.analysis.text import all_blocks, equation_block, heading
 from headloss.blocks import Block
 from headloss.charts import Chart
 from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, Notice
 from headloss.i18n import msg
 from headloss.studies import Findings, StudyOptions, findings
+from headloss.studies.connector_text import Connector
+from headloss.studies.connectors import paired
 from headloss.tables import recognise
-
-_PER_CONNECTOR = "hfe (m)"
 
 
 @dataclass(frozen=True)
@@ -85,12 +85,16 @@ class Subject:
             return Results(None, Findings(), source.simulated, error)
         study = findings(source, analysis, self._study)
         simulated = analysis.simulated if analysis else source.simulated
-        net = next((chart for chart in study.charts if chart.y_label == _PER_CONNECTOR), None)
-        if net and not (self.options.x or self.options.y or self.options.by):
-            analysis = _per_connector(net, self.options, simulated)
-            study = replace(study, charts=tuple(c for c in study.charts if c is not net))
+        if study.charts and study.data.get("name") == "connector" and not self._columns_named():
+            pairs = paired(source, analysis, self._study)
+            analysis = _per_connector(pairs, self.options, simulated)
+            drawn = heading(pairs[0].fit.y)  # which the curve's own chart now shows
+            study = replace(study, charts=tuple(c for c in study.charts if c.y_label != drawn))
         self.warn((*(analysis or source.table).warnings, *study.warnings))
         return Results(analysis, study, simulated)
+
+    def _columns_named(self) -> bool:
+        return bool(self.options.x or self.options.y or self.options.by)
 
     def _has_equation(self) -> bool:
         """A test of uniformity has none, nor has a table of numbered emitters and their flows."""
@@ -109,13 +113,12 @@ class Subject:
         return [recognise(column) for column in measured] != ["flow"]
 
 
-def _per_connector(net: Chart, options: FitOptions, simulated: bool) -> Analysis:
+def _per_connector(pairs: list[Connector], options: FitOptions, simulated: bool) -> Analysis:
     """The equation of a bare and a fitted run is that of what each connector adds."""
-    sets = [series for series in net.series if series.style == "points"]
-    names = tuple(series.label for series in sets for _point in series.x)
+    names = tuple(pair.name for pair in pairs for _point in range(pair.fit.n))
     columns = (
-        Column("Q", "m3/h", np.concatenate([series.x for series in sets])),
-        Column("hfe", "m", np.concatenate([series.y for series in sets])),
+        Column("Q", "m3/h", np.concatenate([pair.fit.points.x[:, 0] for pair in pairs])),
+        Column("hfe", "m", np.concatenate([pair.fit.points.y for pair in pairs])),
         Column("connector", None, names),
         Column("data", None, ("simulated" if simulated else "measured",) * len(names)),
     )
@@ -124,10 +127,11 @@ def _per_connector(net: Chart, options: FitOptions, simulated: bool) -> Analysis
         x=("Q",),
         y="hfe",
         model=options.model or (None if options.formula or options.degree else "power"),
-        by="connector" if len(sets) > 1 else None,
+        by="connector" if len(pairs) > 1 else None,
         sigma=None,  # these speak of the runs' own rows and columns
         where=(),
         exclude=(),
+        reasons={},
         derive=(),
         subtract=None,
     )
