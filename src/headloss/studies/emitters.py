@@ -20,7 +20,7 @@ from headloss.fitting.equation import terms
 from headloss.hydraulics.emitters import REGIMES, regime
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, StudyOptions, gathered
-from headloss.studies.specimens import meaning, points_of, specimen_fits, sweep
+from headloss.studies.specimens import meaning, points_of, pooling, specimen_fits, sweep
 
 _POOR_POWER_LAW = 5.0  # percent: its largest error at a level
 
@@ -47,14 +47,14 @@ def against_temperature(analysis: Analysis, options: StudyOptions) -> Findings:
 
 
 def _each(analysis: Analysis, title: str, *, with_power_law: bool) -> Findings:
-    found = {}
-    for name, fit in specimen_fits(analysis).items():
+    fits, found = specimen_fits(analysis), {}
+    for name, fit in fits.items():
         means = _level_means(fit.points)
         polynomial = _polynomial(fit)
         # ISO 9261 fits q = k·H^x to the mean flow at each pressure.
         power = fit_points(means, Recipe("power")) if with_power_law else None
         found[name] = _described(title, means, polynomial, power)
-    return gathered("emitters", found)
+    return pooling(analysis, fits) + gathered("emitters", found)
 
 
 def _level_means(points: Points) -> Points:

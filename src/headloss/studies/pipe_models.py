@@ -13,7 +13,7 @@ from headloss.analysis.text_statistics import percent, stars
 from headloss.blocks import Block, Cell
 from headloss.columns import Table
 from headloss.errors import HeadlossError, Notice
-from headloss.fitting import MODELS, Recipe
+from headloss.fitting import MODELS
 from headloss.fitting.agreement import finite
 from headloss.fitting.equation import scale_text
 from headloss.i18n import _, msg
@@ -43,7 +43,7 @@ def findings(analysis: Analysis, table: Table, values: Mapping[str, Floats]) -> 
 
     def attempt(model: str, by: str | None = None) -> Analysis | None:
         own = analysis.options.fix if model == analysis.model else {}
-        options = replace(shared, model=model, fix={**_held(model, varying), **own}, by=by)
+        options = replace(shared, model=model, fix={**MODELS[model].held(varying), **own}, by=by)
         work = partial(analyse, source, options)
         try:
             return work()
@@ -71,15 +71,6 @@ def findings(analysis: Analysis, table: Table, values: Mapping[str, Floats]) -> 
     }
     blocks = (_models_block(fits), *([_identity_block(tests)] if tests else []))
     return Findings(blocks, (), tuple(warnings), data)
-
-
-def _held(name: str, varying: set[str]) -> dict[str, float]:
-    """The customary value of each exponent whose column never changes."""
-    model = MODELS[name]
-    xs = model.columns[1:]
-    slopes = model.form(Recipe(name), len(xs)).slopes
-    constant = (parameter for i, parameter in slopes.items() if xs[i] not in varying)
-    return {p: model.customary[p] for p in constant if p in model.customary}
 
 
 def _models_block(fits: Mapping[str, Analysis]) -> Block:

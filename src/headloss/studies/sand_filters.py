@@ -20,7 +20,7 @@ from headloss.fitting.equation import scale_text
 from headloss.hydraulics import pipes
 from headloss.i18n import _
 from headloss.studies.results import Findings, StudyOptions
-from headloss.studies.specimens import condition, drawn, meaning, specimen_fits
+from headloss.studies.specimens import condition, drawn, meaning, pooling, specimen_fits
 from headloss.units import Floats
 
 _RATE = Variable("Tf", "m/h")
@@ -85,7 +85,7 @@ def findings(analysis: Analysis, options: StudyOptions) -> Findings:
     shown = analysis.identity and units.kind_of(whole.x[0].unit) == "velocity"
     if not shown and (block := identity_block(replace(analysis, fit=pooled, identity=test))):
         blocks += (replace(block, title=_("Test of model identity against filtration rate")),)
-    return found + Findings(blocks, data={"identity": test.to_json()})
+    return found + pooling(analysis, own) + Findings(blocks, data={"identity": test.to_json()})
 
 
 def _equations(title: str, fits: dict[str, Fit]) -> Block:

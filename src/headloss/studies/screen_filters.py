@@ -19,7 +19,7 @@ from headloss.fitting.equation import terms
 from headloss.hydraulics import local_losses
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, StudyOptions, gathered
-from headloss.studies.specimens import condition, meaning, specimen_fits, sweep
+from headloss.studies.specimens import condition, meaning, pooling, specimen_fits, sweep
 
 
 def is_likely(analysis: Analysis, options: StudyOptions) -> bool:
@@ -32,11 +32,12 @@ def suits(analysis: Analysis, options: StudyOptions) -> bool:
 
 
 def findings(analysis: Analysis, options: StudyOptions) -> Findings:
+    fits = specimen_fits(analysis)
     found = {
         name: _both_methods(fit) + _coefficients(fit, analysis.table, options)
-        for name, fit in specimen_fits(analysis).items()
+        for name, fit in fits.items()
     }
-    return gathered("filters", found)
+    return pooling(analysis, fits) + gathered("filters", found)
 
 
 def _both_methods(fit: Fit) -> Findings:

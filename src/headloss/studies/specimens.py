@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,11 @@ from headloss.analysis.pipes import PipeColumns
 from headloss.analysis.source import Part
 from headloss.charts import Series
 from headloss.columns import Column, Table
+from headloss.errors import Notice
 from headloss.fitting import Fit, Points, Variable, fit_points
 from headloss.fitting.points import Integers, Mask
+from headloss.i18n import msg
+from headloss.studies.results import Findings
 from headloss.tables import recognise
 from headloss.units import Floats
 
@@ -53,6 +57,16 @@ def specimen_fits(analysis: Analysis) -> dict[str, Fit]:
         for name, key in zip(names, firsts, strict=True)
         if key in keys
     }
+
+
+def pooling(analysis: Analysis, fits: Mapping[str, Fit]) -> Findings:
+    """A warning if one equation was fitted to the sessions of different specimens."""
+    if len(fits) == 1 or analysis.groups or not analysis.source.sessions:
+        return Findings()
+    text = msg(
+        "The first equation pools different specimens. Use each one's own, or add --by source."
+    )
+    return Findings(warnings=(Notice("specimens-pooled", text),))
 
 
 def condition(table: Table, name: str, rows: Integers | None = None) -> float | None:

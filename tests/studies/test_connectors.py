@@ -1,0 +1,146 @@
+"""Connectors and laterals, against the figures of Leite et al. (2009)."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from fit_helpers import codes, values, write_table
+from headloss.analysis import load
+from headloss.hydraulics.laterals import Lateral
+from headloss.studies.connectors import connectors
+from headloss.studies.lateral import lateral
+
+BARE, FITTED = np.linspace(0.22, 1.6, 20), np.linspace(0.235, 1.55, 17)
+BENCH = ("--count", 10, "--length", "10 m", "--diameter", "13,015 mm")
+LINE = {"--flow": "0,8 m³/h", "--diameter": "13.015 mm", "--length": "10 m", "--spacing": "1 m"}
+LINE |= {"--k": "0,0819", "--n": "2.183"}
+
+
+def loss(flow, k=0.0, n=2.183):
+    """Metres in 10 m of 13.015 mm pipe with ten connectors, by the paper's equation 7."""
+    pipe = 2.3018e-2 * (flow / 3600) ** 1.75 * 1.01e-6**0.25 * 0.013015**-4.75
+    return 10 * (pipe + k * flow**n)
+
+
+def run_table(name, flows, losses, heading="Hf (m)", **more):
+    return write_table(name, {"Q (m3/h)": flows, heading: losses, **more})
+
+
+@pytest.fixture
+def runs(cli):
+    return run_table("bare.csv", BARE, loss(BARE)), run_table("A.csv", FITTED, loss(FITTED, 0.0819))
+
+
+def lateral_command(cli, *more, **changes):
+    options = LINE | {f"--{name}": value for name, value in changes.items()}
+    return cli("lateral", *(f"{name}={value}" for name, value in options.items()), *more)
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor"),
+    [
+        ("Hf (m)", 1),
+        ("Perda de carga (cm)", 100),
+        ("dP (kPa)", 0.998207 * 9.80665),
+        ("Hf (mca)", 0.998207),
+        ("J (m/m)", 0.1),
+        ("J (m/100m)", 10),
+        ("Perda de carga unitária (m/m)", 0.1),
+    ],
+)
+def test_connector_a_in_any_unit(cli, heading, factor):
+    bare = run_table("bare.csv", BARE, factor * loss(BARE), heading)
+    fitted = write_table("A.csv", {"Vazão (L/h)": 1000 * FITTED, "Hf (m)": loss(FITTED, 0.0819)})
+    found = cli("connector", bare, fitted, *BENCH, "--json").json
+    assert values(found) == approx([0.0819, 2.183])
+    assert (found["model"], found["x"][0]["unit"], found["y"]["unit"]) == ("power", "m3/h", "m")
+    assert [round(at["percent"]) for at in found["increase"]] == [11, 18, 24]
+    assert codes(found) == []
+
+
+def test_connectors_against_their_areas(cli, runs):
+    others = [run_table(f"{k}.csv", FITTED, loss(FITTED, k)) for k in (0.04, 0.2)]
+    sources = [load([path]) for path in (*runs, *others)]
+    found = connectors(sources[0], sources[1:], 10, 10.0, 0.013015, [24.6, 17, 42])
+    assert [one.fit.coefficients["b0"] for one in found.each] == approx([0.0819, 0.04, 0.2])
+    fastest = next(c for c in found.charts if "protrusion" in c.title).series[-2]
+    assert fastest.x == approx([24.6, 17, 42])
+    assert fastest.y / fastest.y[0] == approx([1, 0.04 / 0.0819, 0.2 / 0.0819])
+    listed = cli("connector", *runs, *others, *BENCH, "--json").json["connectors"]
+    assert [one["name"] for one in listed] == ["A", "0.04", "0.2"]
+
+
+def test_what_is_impossible_or_missing_is_named(cli, runs):
+    bare, fitted = runs
+    for words, code, text in (
+        ((fitted, bare, *BENCH), 1, "impossible"),
+        ((bare, bare, *BENCH), 1, "impossible"),
+        ((*runs, *BENCH, "--diameter=-13 mm"), 2, "negative"),
+        ((*runs, *BENCH, "--count", 0), 2, "zero"),
+        ((*runs, *BENCH[2:]), 2, "--count"),
+        ((*runs, *BENCH[:2]), 2, "--length"),
+        ((*runs, *BENCH, "--area", "1 mm2", "--area", "2 mm2"), 2, "--area"),
+    ):
+        outcome = cli("connector", *words)
+        assert (outcome.code, text in outcome.err) == (code, True), outcome.err
+
+
+def test_doubtful_runs_warn(cli):
+    losses = loss(FITTED, 0.0819)
+    losses[0] = 0.99 * loss(FITTED[0])
+    bare = run_table("bare.csv", BARE[:12], loss(BARE[:12]), **{"T (°C)": [18] * 12})
+    fitted = run_table("A.csv", FITTED, losses, **{"T (°C)": [24] * 17})
+    found = cli("connector", bare, fitted, *BENCH, "--json").json
+    assert set(codes(found)) == {"no-net-loss", "extrapolation", "temperatures-differ"}
+    assert [at["extrapolated"] for at in found["increase"]] == [True, False, True]
+    assert values(found) == approx([0.0819, 2.183])
+
+
+def test_lateral_of_connector_a(cli):
+    found = lateral_command(cli, "--json").json
+    assert found["emitter_loss"] == approx(0.050319, abs=5e-7)
+    assert found["equivalent_length"] == approx(0.1885, abs=5e-5)
+    assert found["head_loss_sealed"] == approx(3.1725, abs=5e-5)
+    segments = sum(loss(0.08 * left, 0.0819) / 10 for left in range(1, 11))
+    assert (found["head_loss"], codes(found)) == (approx(segments), [])
+
+
+def test_without_connectors_it_is_darcy_blasius_and_christiansen(cli):
+    found = lateral_command(cli, "--json", k=0, blasius=0.316, viscosity="0.8 cSt", spacing="0.1 m")
+    speed = 0.8 / 3600 / (np.pi * 0.013015**2 / 4)
+    darcy = 0.316 * (speed * 0.013015 / 0.8e-6) ** -0.25 * 10 / 0.013015 * speed**2 / 19.6133
+    assert found.json["head_loss_sealed"] == approx(darcy, rel=1e-3)
+    outlets = 1 / 2.75 + 1 / 200 + 0.75**0.5 / 60_000
+    assert found.json["head_loss"] == approx(outlets * darcy, rel=1e-3)
+
+
+@given(st.floats(1e-5, 1e-3), st.integers(1, 500), st.floats(0.1, 5), st.floats(1e-4, 0.5))
+def test_a_working_lateral_loses_no_more_than_a_sealed_one(flow, count, spacing, k):
+    found = lateral(Lateral(0.016, count * spacing, spacing, k, 2.1), flow)
+    assert found.line.emitters == count
+    assert 0.3 < found.head_loss / found.head_loss_sealed < 1.0002
+
+
+@pytest.mark.parametrize(
+    ("change", "text"),
+    [
+        ({"diameter": "-13 mm"}, "negative"),
+        ({"flow": "0 L/h"}, "zero"),
+        ({"flow": "8 kPa"}, "not a flow"),
+        ({"spacing": "11 m"}, "impossible"),
+        ({"spacing": "1 um"}, "at most"),
+        ({"n": "2183"}, "impossible"),
+        ({"k": "nan"}, "not a number"),
+        ({"diameter": "1e-200 m"}, "beyond"),
+    ],
+)
+def test_an_impossible_lateral(cli, change, text):
+    outcome = lateral_command(cli, **change)
+    assert (outcome.code, text in outcome.err) == (2, True), outcome.err
+
+
+def test_a_lateral_outside_its_range_warns(cli):
+    found = lateral_command(cli, "--json", flow="50 L/h", length="10.5 m").json
+    assert codes(found) == ["extrapolation", "partial-spacing"]
