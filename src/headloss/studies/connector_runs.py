@@ -93,7 +93,12 @@ def _flow_and_gradient(
     given = next(filter(_is_gradient, table.columns), None)
     flows = [c.name for c in table.columns if meaning(Variable(c.name, c.unit)) == "flow"]
     named = FitOptions(tuple(flows) if len(flows) == 1 else (), given.name if given else None)
-    (flow,), loss = choose_columns(Worksheet(source), named)
+    try:
+        (flow,), loss = choose_columns(Worksheet(source), named)
+    except HeadlossError:  # its remedy is --x and --y, which this study does not take
+        raise HeadlossError(
+            _("A run needs one flow and one loss. Head them like Q (m3/h), and Hf (m) or J (m/m).")
+        ) from None
     if given:
         density = [column for column in table.columns if column.name == "rho"]
         gradient = PipeColumns(Table((replace(given, name="J"), *density))).column("J")

@@ -50,7 +50,8 @@ def _each(analysis: Analysis, title: str, *, with_power_law: bool) -> Findings:
     fits, found = specimen_fits(analysis), {}
     for name, fit in fits.items():
         means = _level_means(fit.points)
-        polynomial = _polynomial(fit)
+        # --model auto tries only a quadratic, so its polynomial is no choice of degree.
+        polynomial = fit if analysis.options.model == "polynomial" else _polynomial(fit)
         # ISO 9261 fits q = k·H^x to the mean flow at each pressure.
         power = fit_points(means, Recipe("power")) if with_power_law else None
         found[name] = _described(title, means, polynomial, power)
@@ -64,8 +65,6 @@ def _level_means(points: Points) -> Points:
 
 
 def _polynomial(fit: Fit) -> Fit:
-    if fit.model == "polynomial":
-        return fit
     recipe = Recipe("polynomial", alpha=fit.recipe.alpha, confidence=fit.recipe.confidence)
     return fit_points(fit.points, replace(recipe, degree=choose_degree(fit.points, recipe)))
 
