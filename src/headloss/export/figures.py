@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import cycle
+from itertools import count, cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ _MARKERS = "os^Dv<>ph"
 _DASHES = ("-", (0, (6, 2)), (0, (6, 2, 1, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
 _DENSE = 1500  # more points than this are drawn as dots, in an image even within an SVG
 _LONGEST_LABEL = 60
+_LINE = 100  # characters of small type across a figure
 _MOST_EQUATIONS = 6  # above a figure
 _WIDTH = 6.3  # inches: 16 cm, a journal's full width
 _STYLE = {
@@ -88,7 +89,7 @@ def figure_bytes(
         _add_legend(figure, entries)
         if notes:
             notes = [shortened(note, 600) for note in notes]
-            lines = [row for note in notes for row in textwrap.wrap(note, 100)]
+            lines = [row for note in notes for row in textwrap.wrap(note, _LINE)]
             axes.set_title("\n".join(lines), loc="left", fontsize=7.5, color="#333333")
             figure.set_figheight(figure.get_figheight() + 0.13 * len(lines))
         about = {"Title": one_line(chart.title), "Description": " ".join([*notes, made_by()])}
@@ -189,7 +190,11 @@ def _add_legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
     if len(entries) < 2:
         return
     handles, labels = [e[0] for e in entries], [shortened(e[1], _LONGEST_LABEL) for e in entries]
-    columns = min(len(labels), max(1, 104 // (max(map(len, labels)) + 10)))
-    rows = -(-len(labels) // columns)
+
+    def width(rows: int) -> int:
+        columns = np.array_split([len(label) for label in labels], -(-len(labels) // rows))
+        return sum(int(column.max()) + 10 for column in columns)
+
+    rows = next(rows for rows in count(1) if width(rows) <= _LINE)
     figure.legend(handles, labels, loc="outside lower center", ncols=-(-len(labels) // rows))
     figure.set_figheight(figure.get_figheight() + 0.17 * rows)

@@ -145,7 +145,7 @@ def _widths(block: Block, numeric: Sequence[bool]) -> tuple[list[float], float]:
         return max(found, default=0.0) + 0.5
 
     if not block.header and len(numeric) == 2:
-        labels = widest([str(row[0]) for row in block.rows], _REGULAR) + 2 * _PADDING
+        labels = widest([str(row[0]) for row in block.rows], _REGULAR) + 5 * _PADDING
         first = min(max(labels, 0.3 * _WIDTH), 0.5 * _WIDTH)
         return [first, _WIDTH - first], size
     least, most = [], []

@@ -98,7 +98,7 @@ def _contents(subject: Subject, results: Results) -> dict[str, list[Piece]]:
         _("Statistics"): [*statistics, figures[1]] if analysis else [],
         _("Further results"): study if analysis else [],
         _("Warnings, exclusions and notes"): _remarks(subject, excluded),
-        _("Traceability"): [table(provenance.trace_block(source, subject.options))],
+        _("Traceability"): [_ending(subject)],
     }
 
 
@@ -138,12 +138,16 @@ def _remarks(subject: Subject, excluded: Block | None) -> list[Piece]:
     return pieces or [Piece([], [paragraph(_("There are none."))])]
 
 
-def _ending(source: Source) -> list[Flowable]:
+def _ending(subject: Subject) -> Piece:
+    """The signatures stay on the page of the checksum that they vouch for."""
+    source = subject.source
+    trace = table(provenance.trace_block(source, subject.options))
+    scope = _("The results relate only to the item tested, within the range stated.")
     roles = {_("Operator"): "report.operator", _("Authorised by"): "report.authorised_by"}
-    signatures = pages.signatures({role: _detail(source, key) for role, key in roles.items()})
-    scope = paragraph(
-        _("The results relate only to the item tested, within the range stated."), spaceBefore=10
-    )
-    return Piece(
-        [scope], [signatures, pages.rule(), paragraph(_("End of report."), "note")]
-    ).flowables()
+    closing = [
+        paragraph(scope, spaceBefore=10),
+        pages.signatures({role: _detail(source, key) for role, key in roles.items()}),
+        pages.rule(),
+        paragraph(_("End of report."), "note"),
+    ]
+    return replace(trace, body=[*trace.body, *closing])
