@@ -26,11 +26,7 @@ def write_report(path: Path, subject: Subject) -> None:
     title = _("Test report {id}", id=_identifier(subject.source))
     alert = _("SIMULATED DATA") if results.simulated else ""
     with drawing():
-        story = [
-            *_title(subject.source, results),
-            *_sections(subject, results),
-            *_ending(subject.source),
-        ]
+        story = [*_title(subject.source, results), *_sections(subject, results)]
         pages.build(path, story, title=title, alert=alert, footer=made_by())
 
 
