@@ -74,7 +74,7 @@ def settle(window: Window) -> None:
 
 def press(parent: QWidget, name: str) -> None:
     buttons = parent.findChildren(QAbstractButton)
-    next(b for b in buttons if b.accessibleName() == name and b.isVisible()).click()
+    next(b for b in buttons if b.text().strip() == name and b.isVisible()).click()
 
 
 def dialog_of(window: Window) -> QDialog:
@@ -209,7 +209,7 @@ def preparing(window: Window) -> Scenes:
     yield "calibrate-points", dialog
     press(dialog, _("Next"))
     yield "calibrate-record", dialog
-    dialog.close()
+    dialog.done(0)
     for name, calculator in (
         ("lateral", lambda: LateralCalculator(window)),
         ("connector", lambda: ConnectorCalculator(window, Path())),

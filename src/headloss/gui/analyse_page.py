@@ -47,7 +47,7 @@ from headloss.gui.widgets import (
 from headloss.gui.wording import OPTION_NAMES
 from headloss.gui.worker import Worker
 from headloss.i18n import _, number
-from headloss.sessions import summary
+from headloss.sessions import Session, summary
 
 if TYPE_CHECKING:
     from headloss.gui.window import Window
@@ -65,13 +65,18 @@ def _typeset(formula: str, role: str) -> QLabel:
     return made
 
 
+def _size(f: float | None) -> str:
+    return ".0f" if f and 1e3 <= f < 1e8 else ".4g"
+
+
 def _figures(analysis: Analysis) -> list[tuple[str, str]]:
     if test := analysis.identity:
-        found = [(_("Identity F"), test.f, ".4g"), ("p", test.p, ".2g")]
+        found = [(_("Identity F"), test.f, _size(test.f)), ("p", test.p, ".2g")]
     else:
         regression = analysis.anova.regression
         scale = scale_text(analysis.anova.scale, analysis.fit.y)[:14]
-        found = [(f"R² ({scale})", analysis.r2, ".4f"), ("F", regression.f, ".5g")]
+        digits = ".6f" if analysis.r2 > 0.9999 else ".4f"
+        found = [(f"R² ({scale})", analysis.r2, digits), ("F", regression.f, _size(regression.f))]
         found += [("p", regression.p, ".2g")]
     figures = [(name, number(value, spec)) for name, value, spec in found if value is not None]
     return [*figures, ("n", str(analysis.n))]
@@ -81,7 +86,7 @@ def _equation(analysis: Analysis) -> list[Part]:
     fit = analysis.fit
     facts = label(" · ".join([*terms(fit.points), fit.method_text]), "muted", wrap=True)
     if not analysis.groups:
-        return [_typeset(fit.formula, "equation"), facts]
+        return [_typeset(fit.formula, "equation" if len(fit.formula) < 60 else "heading"), facts]
     groups = list(analysis.groups.items())
     lines: list[Part] = [
         _typeset(f"{name[:40]}:  {group.equation}", "") for name, group in groups[:_MOST_GROUPS]
@@ -134,12 +139,12 @@ class AnalysePage(QWidget):
         self._use(replace(self._desk, typed={**typed, "subtract": subtract}))
 
     def _show_sources(self) -> None:
-        desk, accent = self._desk, theme.colours().muted
+        desk, ink = self._desk, theme.colours().muted
 
         def line(icon: str, text: str, remove: Callback | None) -> Part:
             name = Line(text)
             cross = [icon_button("close", _("Remove"), remove)] if remove else []
-            return row(picture(icon, accent, 16), name, *cross, grow=name)
+            return row(picture(icon, ink, 16), name, *cross, grow=name)
 
         lines = []
         for item in desk.items:
@@ -148,7 +153,7 @@ class AnalysePage(QWidget):
             icon = "table" if isinstance(item, Table) else "gauge"
             lines.append(line(icon, Path(origin(item)).name, remove))
         if desk.catalogue is not None:
-            name = f"{_('Catalogue')}: {Path(desk.catalogue.source).name}"
+            name = _("Catalogue") + f": {Path(desk.catalogue.source).name}"
             lines.append(
                 line("table", name, lambda: self._use(replace(self._desk, catalogue=None)))
             )
@@ -191,6 +196,7 @@ class AnalysePage(QWidget):
         self._head.put(self._head_card(outcome))
         self.tabs = ResultTabs(outcome, self._looks)
         self.tabs.picked.connect(self._pick)
+        self.tabs.note_wanted.connect(self._ask_note)
         self._results.put(self.tabs)
         self._pick(self._looks.row)
 
@@ -270,6 +276,12 @@ class AnalysePage(QWidget):
             dialogs.ask_text(self, title, hint, _("Exclude"), mark)
         else:
             mark(None)
+
+    def _ask_note(self, session: Session) -> None:
+        desk = self._desk
+        dialogs.ask_note(
+            self, lambda text: self._marker.start(partial(desk.with_note, session, text), self._use)
+        )
 
     def _undo(self) -> None:
         if history := self._window.undone_by:

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from headloss.bench.bench_file import Bench
@@ -34,7 +34,7 @@ from headloss.gui.widgets import (
     set_shown,
 )
 from headloss.gui.wording import QUANTITY_NAMES
-from headloss.gui.worker import Worker, after_pause
+from headloss.gui.worker import Worker, after_pause, in_window_terms
 from headloss.i18n import _
 from headloss.instruments.discovery import Devices, find_devices
 
@@ -118,7 +118,10 @@ class BenchEditor(dialogs.Dialog):
         for block in devices.blocks():
             parts.append(label(f"{block.title}: {' '.join(block.notes)}".rstrip(": "), wrap=True))
             parts += [block_table(block)] if block.rows else []
-        parts += [label(warning.message, "caption", wrap=True) for warning in devices.warnings]
+        parts += [
+            label(in_window_terms(warning.message), "caption", wrap=True)
+            for warning in devices.warnings
+        ]
         self._found.put(holder(column(*parts)))
         if (devices.cards or devices.ports) and not self._form.isAncestorOf(self.focusWidget()):
             self._fill_form()
@@ -140,6 +143,8 @@ class BenchEditor(dialogs.Dialog):
         tables = self._draft.tables
         self._list.clear()
         self._list.addItems([one_line(_table_name(table)) for table in tables])
+        for index in range(len(tables)):
+            self._list.item(index).setSizeHint(QSize(0, 32))
         self._list.setCurrentRow(tables.index(current) if current in tables else 0)
         self._add_pump.setEnabled("pump" not in tables)
         self._fill_form()

@@ -55,7 +55,7 @@ def _whole(text: str, least: int, most: int) -> int:
 
 class CalibrationDialog(dialogs.Dialog):
     def __init__(self, parent: QWidget, bench_name: str) -> None:
-        super().__init__(parent, _("Calibrate"), 980, 620)
+        super().__init__(parent, _("Calibrate"), 1040, 580)
         self._bench_name = bench_name
         self._bench: Bench
         self._record: Record
@@ -67,7 +67,10 @@ class CalibrationDialog(dialogs.Dialog):
         self._result = Scrolled()
         self._residuals = ChartView()
         self._pages = QStackedWidget()
-        result = card(row(self._result, self._residuals), margin=6)
+        halves = row()
+        halves.addWidget(self._result, 4)
+        halves.addWidget(self._residuals, 3)
+        result = card(halves, margin=6)
         for page in (self._reference_page(), self._points_page(), result):
             self._pages.addWidget(page)
         self._back = button(_("Back"), lambda: self._go_to(self._pages.currentIndex() - 1))
@@ -295,6 +298,13 @@ class CalibrationDialog(dialogs.Dialog):
         level = Series("", np.array([true.min(), true.max()]), np.zeros(2), "dashed")
         series = level, Series("", true, residuals)
         self._residuals.draw(Chart("", points.header[0], points.header[2], series))
+
+    def reject(self) -> None:
+        if not self.points:
+            super().reject()
+            return
+        title, text = _("Discard the points?"), _("The calibration is not saved yet.")
+        dialogs.confirm(self, title, text, _("Discard"), lambda: self.done(0), _("Keep editing"))
 
     def done(self, result: int) -> None:
         self._watch.stop()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from headloss import units
 from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
 from headloss.analysis.charts import curve_chart, residual_chart
+from headloss.analysis.choosing import is_pipe_model, with_defaults
 from headloss.analysis.options import parse_assignments
 from headloss.analysis.source import Part
 from headloss.analysis.text import all_blocks
@@ -20,7 +21,7 @@ from headloss.gui.worker import explain
 from headloss.i18n import _
 from headloss.sessions import Session, open_session
 from headloss.sessions.records import Step
-from headloss.sessions.writer import set_exclusion
+from headloss.sessions.writer import add_note, set_exclusion
 from headloss.studies import Findings, StudyOptions, findings
 from headloss.studies.uniformity import uniformity
 
@@ -55,8 +56,15 @@ class Desk:
             reasons = {**self.reasons, (chosen, row): reason}
             return replace(self, reasons={key: why for key, why in reasons.items() if why})
         set_exclusion(chosen.path, chosen.steps[row - 1].number, reason)
-        reopened = open_session(chosen.path)
-        return replace(self, items=(*self.items[:item], reopened, *self.items[item + 1 :]))
+        return self._reopened(chosen)
+
+    def with_note(self, session: Session, text: str) -> Desk:
+        add_note(session.path, text)
+        return self._reopened(session)
+
+    def _reopened(self, session: Session) -> Desk:
+        items = (open_session(session.path) if item is session else item for item in self.items)
+        return replace(self, items=tuple(items))
 
     def _text(self, key: str) -> str | None:
         return self.typed.get(key, "").strip() or None
@@ -87,7 +95,7 @@ class Desk:
             for part in source.parts
             if part.table is table
         }
-        return FitOptions(
+        options = FitOptions(
             x=xs,
             y=self._text("y"),
             model=None if model in ("formula", UNIFORMITY) else model,
@@ -106,10 +114,15 @@ class Desk:
             subtract=self._text("subtract"),
             x_unit=self._list("x-unit"),
             y_unit=self._text("y-unit"),
-            at=self._list("at", "|" if len(xs) > 1 or ";" not in self.typed.get("at", "") else ";"),
             alpha=self._number("alpha", FitOptions.alpha),
             confidence=self._number("confidence", FitOptions.confidence),
         )
+        if not self._text("at"):
+            return options
+        # Semicolons part the points to predict at, unless they are needed within each point.
+        usual = with_defaults(source, options)
+        several = len(usual.x) > 1 or is_pipe_model(usual.model)
+        return replace(options, at=self._list("at", "|" if several else ";"))
 
     def study_options(self) -> StudyOptions:
         diameter, roughness = (

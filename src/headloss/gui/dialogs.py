@@ -65,6 +65,10 @@ def ask_text(
     field.setFocus()
 
 
+def ask_note(parent: QWidget, action: Callable[[str], object]) -> None:
+    ask_text(parent, _("Add a note"), _("What you saw, heard or changed"), _("Add"), action)
+
+
 def _file_dialog(parent: QWidget, title: str, folder: Path) -> QFileDialog:
     dialog = QFileDialog(parent.window(), title, str(folder))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -76,20 +76,29 @@ class Readout(QWidget):
         body = QRectF(16, 28, top.width(), whole.height() - 32)
         known = QUANTITY_NAMES.get(self.name)
         title = f"{known}  {self.name}" if known and whole.width() > 270 else self.name
+        if self.remark:
+            title = f"{self.name} · {self.remark}"
         pixels = int(body.height() * (0.9 if self._main else 0.7))
         widest = QFontMetrics(theme.font(pixels, bold=True)).horizontalAdvance(
             "0" * max(len(self.text), 5)
         )
         pixels = min(pixels, int(pixels * body.width() / widest))
         ink = colours.bad if self._faulty else colours.text
+        known_yet = self.text != "—" or self._faulty
         with QPainter(self) as painter:
             fill = theme.tint(colours.bad) if self._faulty else colours.card
             _block(painter, whole, fill, 10, colours.bad if self._faulty else colours.line)
-            _write(painter, top, _LEFT, title, colours.muted, 14)
+            _write(painter, top, _LEFT, title, ink if self._faulty else colours.muted, 14)
             _write(painter, top, _RIGHT, self._unit, colours.muted, 17, bold=True)
-            _write(painter, body, _RIGHT, self.text, ink, pixels, bold=self._main)
-            foot = QRectF(16, whole.height() - 28, top.width(), 20)
-            _write(painter, foot, _LEFT, self.remark, ink if self._faulty else colours.muted, 13)
+            _write(
+                painter,
+                body,
+                _RIGHT,
+                self.text,
+                ink if known_yet else colours.line,
+                pixels,
+                bold=self._main,
+            )
 
 
 class Gauge(QWidget):

@@ -35,7 +35,7 @@ def state_of(header: Header, step: PlannedStep | None, sample: Sample, instructi
     if sample.phase == Phase.AVERAGING:
         needed = max(header.samples_per_step if step else header.zero_samples, 1)
         words = _("Averaging {count}/{needed}", count=sample.count, needed=needed)
-        return State("good", "good", words, instruction, sample.count / needed)
+        return State("good", "good", words, _("Keep everything as it is."), sample.count / needed)
     if sample.phase == Phase.SETTLING:
         return State("wait", "accent", _("Settling"), instruction)
     if sample.phase == Phase.WAITING:
@@ -59,13 +59,13 @@ class Guidance(QFrame):
         self._progress = QProgressBar(textVisible=False, maximum=1000)
         self.gauge = Gauge(header.live.get(header.control or "", ""), header.tolerance)
         self.answers = row()  # the page puts its buttons here
-        words = column(None, self._headline, self._detail, self._progress, None, gap=3)
+        words = column(None, self._headline, self._detail, self._progress, None, gap=4)
         layout = row(self._icon, words, self.answers, self.gauge, gap=18)
         layout.setContentsMargins(18, 6, 18, 6)
         layout.setStretch(1, 1)
         layout.setStretch(3, 1)
         self.setLayout(layout)
-        self.setMinimumHeight(100)
+        self.setMinimumHeight(104)
 
     def show_state(self, state: State) -> None:
         if (state.icon, state.tone) != (self.state.icon, self.state.tone):

@@ -26,6 +26,7 @@ _PATHS = {
     "check": "M5 12.5l4.5 4.5L19 7.5",
     "up": "M12 20V4M5 11l7-7 7 7",
     "down": "M12 4v16M5 13l7 7 7-7",
+    "stopped": _RING + "M9.5 9.5h5v5h-5z",
     "wait": _RING + "M12 7v5l3.5 2",
     "good": _RING + "M8 12.3l2.8 2.8L16 9.5",
     "accent": _RING + "M12 11v5.5M12 7.5v.2",

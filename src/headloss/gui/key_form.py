@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QWidget
@@ -12,6 +13,7 @@ from headloss.bench.editing import Key
 from headloss.gui.widgets import Choice, Form, entry
 from headloss.gui.wording import KEYS, value_name
 from headloss.i18n import Message, _, number
+from headloss.sessions.summary import heading
 
 
 def _wording(key: Key) -> tuple[Message | str, str]:
@@ -23,9 +25,9 @@ def key_name(key: Key) -> str:
     return str(_wording(key)[0])
 
 
-def _as_typed(value: Any) -> str:
+def as_typed(value: Any) -> str:
     if isinstance(value, list | tuple):
-        return "; ".join(map(_as_typed, value))
+        return "; ".join(map(as_typed, value))
     if isinstance(value, units.Quantity):
         return f"{number(value.value)} {units.display(value.unit)}"
     return (
@@ -41,7 +43,7 @@ def _hint(key: Key) -> str:
     default, unit = key.field.default, example.partition(" ")[2]
     if isinstance(default, float) and unit:  # defaults are held in SI
         return f"{number(default / units.to_si(1.0, unit))} {unit}"
-    return _as_typed(default)
+    return as_typed(default)
 
 
 def key_form(
@@ -63,7 +65,7 @@ def key_form(
                 options.insert(0, (None, "—"))
             choice = Choice(options, value, lambda: changed(key, choice.value))
             return choice
-        line = entry(_as_typed(value), _hint(key))
+        line = entry(as_typed(value), _hint(key))
         line.textChanged.connect(lambda text: changed(key, key.read(text)))
         if not (found := suggestions(key)):
             return line
@@ -73,4 +75,8 @@ def key_form(
         box.editTextChanged.connect(lambda text: changed(key, key.read(text)))
         return box
 
-    return Form(*((key_name(key), field(key)) for key in keys), label_width=label_width)
+    def name(key: Key) -> str:
+        unit = replace(key, name="unit").value_in(data) if key.name == "targets" else None
+        return heading(key_name(key), unit and str(unit))
+
+    return Form(*((name(key), field(key)) for key in keys), label_width=label_width)

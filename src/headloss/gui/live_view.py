@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QPainter, QPixmap
-from PySide6.QtWidgets import QLabel, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 
 from headloss.bench.derive import OFF_TARGET
 from headloss.gui import strips, theme
@@ -83,11 +83,13 @@ class LiveView(QWidget):
         self.strips = strips.Strips(lanes) if lanes else None
         self.left.addWidget(self._strip_card())
         lower = row(gap=10)
-        lower.addWidget(self.left, 1)
-        lower.addWidget(card(self.tabs, margin=6), 1)
+        for half in (self.left, card(self.tabs, margin=6)):
+            half.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            half.setMinimumHeight(230)
+            lower.addWidget(half, 1)
         layout = column(self._top(header), figures, self.guidance, lower, gap=10)
-        layout.setStretch(1, 2)
-        layout.setStretch(3, 5)
+        layout.setStretch(1, 1)
+        layout.setStretch(3, 3)
         self.setLayout(layout)
 
     def _top(self, header: Header) -> QWidget:
@@ -157,7 +159,7 @@ class LiveView(QWidget):
         self._known = known
         session = self._timeline.as_session(known, self._exclusions)
         self._finished = {step.number: step for step in session.steps}
-        self._last = max(session.steps, key=lambda step: step.end, default=None)
+        self._last = next((r for r in session.history[::-1] if isinstance(r, Step)), None)
         averages: list[Zero | Step] = [r for r in session.history if isinstance(r, Zero)]
         spans = [span for average in (*averages, *session.steps) for span in average.spans]
         self._spans = np.array(spans, dtype=int).reshape(-1, 2)
@@ -203,7 +205,7 @@ class LiveView(QWidget):
         if self.picked and self.picked.spans:
             first, last = max(self.picked.spans[0][0] - 30, 0), self.picked.spans[-1][1] + 2
         else:
-            width = self._width.value or max(now, 60)
+            width = min(self._width.value or now, now) if now > 120 else 120
             first, last = max(now - width, 0), max(now, width)
         part = slice(first, min(last, now) + 1)
         flagged = timeline.flagged[part] > 0

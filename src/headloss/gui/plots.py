@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import html
+import math
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from headloss.blocks import one_line
 from headloss.charts import Chart, Series
@@ -37,10 +38,12 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return [number(10.0**value, ".4g") for value in values]
-        return [number(round(value / spacing) * spacing + 0.0, ".7g") for value in values]
+        decimals = max(-math.floor(math.log10(spacing) + 1e-9), 0)
+        spec = f"z.{decimals}f" if decimals < 7 and spacing < 1e7 else "z.7g"
+        return [number(round(v / spacing) * spacing, spec).replace("-", "−") for v in values]
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = 30 if self.orientation == "left" else 70
+        room = min(max(size / 6, 24), 48) if self.orientation == "left" else 70
         least = abs(high - low) * room / max(size, room) or 1.0
         decade = 10.0 ** np.floor(np.log10(least))
         return [(next(m * decade for m in (1, 2, 5, 10) if m * decade >= least), 0)]
@@ -99,6 +102,9 @@ class ChartView(QWidget):
         self.canvas.scene().sigMouseClicked.connect(self._clicked)
         self.setLayout(column(self.canvas))
         self.setMinimumSize(240, 150)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._last_pick: Any = None
+        self._last_click = QPointF()
         self.chart = chart or Chart("", "", "", ())
         self.draw(self.chart)
 
@@ -199,9 +205,18 @@ class ChartView(QWidget):
         for series in self.chart.series:
             x, y = self._scaled(series.x, series.y)
             away = np.hypot((x - at.x()) / wide, (y - at.y()) / high)
-            if series.style == "points" and (away < _REACH).any():
-                near.append((np.nanmin(away), int(np.nanargmin(away)), series))
-        if near:
-            _away, index, series = min(near, key=lambda found: found[0])
+            if series.style == "points":
+                near += [(away[i], series, int(i)) for i in np.flatnonzero(away < _REACH)]
+        points = [found[1:] for found in sorted(near, key=lambda found: found[0])]
+        if points:
+            # Replicates lie on top of each other, so another click in one place takes the next.
+            again = (
+                self._last_pick in points
+                and (self._last_click - event.scenePos()).manhattanLength() < 5
+            )
+            series, index = points[
+                (points.index(self._last_pick) + 1) % len(points) if again else 0
+            ]
+            self._last_pick, self._last_click = (series, index), event.scenePos()
             self.ring(series.x[index], series.y[index])
             self.picked.emit(series, index)

@@ -143,7 +143,7 @@ class ReplayPage(QWidget):
                 date=session.header.started[:10],
                 status=STATUS_NAMES[session.status],
             )
-            state = State("stop", "muted", _("End of the recording"), detail)
+            state = State("stopped", "muted", _("End of the recording"), detail)
         else:
             sample = playback.timeline.sample(now)
             step = self.view.step_at(sample)

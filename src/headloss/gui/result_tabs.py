@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -22,6 +23,7 @@ from headloss.gui.widgets import (
     Scrolled,
     Slot,
     banner,
+    button,
     column,
     holder,
     label,
@@ -67,6 +69,7 @@ class ResultTabs(QTabWidget):
     """A tab is filled when it is first looked at, which keeps a new fit quick to show."""
 
     picked = Signal(int)  # a row of the table, from 1
+    note_wanted = Signal(object)  # for this session
 
     def __init__(self, outcome: Outcome, looks: Looks) -> None:
         super().__init__()
@@ -113,7 +116,7 @@ class ResultTabs(QTabWidget):
         self._log_x = tick_box(_("Log x"), looks.log_x, lambda _on: self._draw())
         self._log_y = tick_box(_("Log y"), looks.log_y, lambda _on: self._draw())
         self._draw()
-        both = row(gap=10, margin=8)
+        both = row(gap=24, margin=8)
         title = Line(curve.title, "heading")
         both.addLayout(
             column(
@@ -205,12 +208,16 @@ class ResultTabs(QTabWidget):
         return Scrolled(hint, *blocks_view([*blocks, *filter(None, [curve])]), gap=18)
 
     def _record(self) -> QWidget:
-        blocks = []
+        parts: list[Part] = []
         for session in self._outcome.source.sessions:
             header, log = session.header, summary.log_block(session)
-            blocks += [summary.about(session), summary.steps_block(header, session.steps)]
+            blocks = [summary.about(session), summary.steps_block(header, session.steps)]
             blocks += [summary.instruments_block(header), *([log] if log.rows else [])]
-        return Scrolled(*blocks_view(blocks), gap=18)
+            note = button(
+                _("Add a note…"), partial(self.note_wanted.emit, session), "quiet", "note"
+            )
+            parts += [*blocks_view(blocks), row(note, None)]
+        return Scrolled(*parts, gap=18)
 
     def _warnings(self) -> QWidget:
         warnings = self._outcome.warnings[: 2 * _MOST_BLOCKS]

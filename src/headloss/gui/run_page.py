@@ -28,9 +28,11 @@ from headloss.gui.widgets import (
     set_shown,
     shortcut,
 )
+from headloss.gui.worker import Worker
 from headloss.i18n import _, number
 from headloss.sessions.records import Ended, Phase, Sample, Status
 from headloss.sessions.summary import duration
+from headloss.sessions.writer import add_note
 
 if TYPE_CHECKING:
     from headloss.gui.window import Window
@@ -58,15 +60,24 @@ class KeyButton(QPushButton):
     """A button that shows its key."""
 
     def __init__(
-        self, icon: str, text: str, keys: Sequence[str], action: Callback, *, repeat: bool = False
+        self,
+        icon: str,
+        text: str,
+        keys: Sequence[str],
+        action: Callback,
+        *,
+        repeat: bool = False,
+        role: str = "",
     ) -> None:
         super().__init__()
         self.setAutoRepeat(repeat)
+        self.setProperty("role", role)
+        ink = "white" if role else theme.colours().text
         self.words = label(text)
         cap = label({"Up": "↑", "Down": "↓"}.get(keys[0], keys[0]), "key")
         cap.setFixedHeight(18)
-        self._inside = row(picture(icon, theme.colours().text, 15), self.words, cap, gap=6)
-        self._inside.setContentsMargins(10, 8, 9, 8)
+        self._inside = row(picture(icon, ink, 15), self.words, cap, gap=6)
+        self._inside.setContentsMargins(*((18, 14, 16, 14) if role else (10, 8, 9, 8)))
         self.setLayout(self._inside)
         self.setAccessibleName(text)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -86,9 +97,12 @@ class RunPage(QWidget):
         self.form: ReadingsForm | None = None
         setup = test.runner.setup
         self._step_seconds = dialogue.seconds_per_step(setup.protocol, setup.derivation())
+        self._noter = Worker(self, window.fail)
         self.view = LiveView(test.timeline, {})
         self.view.step_row.clicked.connect(self._step_clicked)
-        self._go_on = KeyButton("check", _("Go on"), ["Enter", "Return", "G"], self._confirm)
+        self._go_on = KeyButton(
+            "check", _("Go on"), ["Enter", "Return", "G"], self._confirm, role="primary"
+        )
         self._resume = button(_("Resume the test"), lambda: window.resume(test.runner.path))
         self._results = button(
             _("See the results"), lambda: window.open_files([test.runner.path]), "primary"
@@ -158,8 +172,15 @@ class RunPage(QWidget):
             self.form.take_focus()
 
     def _ask_note(self) -> None:
-        test, hint = self._test, _("What you saw, heard or changed")
-        dialogs.ask_text(self, _("Add a note"), hint, _("Add"), lambda text: test.send(Note(text)))
+        dialogs.ask_note(self, self._add_note)
+
+    def _add_note(self, text: str) -> None:
+        test, window = self._test, self._window
+        if test.ended:  # it ended while the note was being typed
+            path = test.runner.path
+            self._noter.start(lambda: add_note(path, text), lambda _done: window.open_files([path]))
+        else:
+            test.send(Note(text))
 
     def _ask_stop(self) -> None:
         test = self._test
@@ -260,4 +281,4 @@ class RunPage(QWidget):
             return State("good", "good", _("Test complete"), kept)
         if self._test.failed:
             return State("bad", "bad", _("Test interrupted"), f"{ended.reason} {kept}")
-        return State("stop", "warn", _("Test stopped"), kept)
+        return State("stopped", "warn", _("Test stopped"), kept)

@@ -37,6 +37,7 @@ from headloss.gui.widgets import (
     shortcut,
     tick_box,
 )
+from headloss.gui.wording import bench_name, value_name
 from headloss.gui.worker import Worker, after_pause
 from headloss.i18n import _
 from headloss.instruments.simulator.options import SimulationOptions
@@ -83,7 +84,7 @@ def _titles(files: dict[str, Any]) -> list[tuple[str, str]]:
     for stem, path in files.items():
         with suppress(HeadlossError):  # choosing it will say what is wrong with it
             written = toml_files.parse(toml_files.read_text(path), path.name).get("name", "")
-            names[stem] = summary.protocol_name(str(written))
+            names[stem] = bench_name(summary.protocol_name(str(written)))
     alike = list(names.values())
     return [
         (stem, name if name and alike.count(name) == 1 else f"{name} ({stem})".strip())
@@ -253,7 +254,7 @@ class SetupPage(QWidget):
         self.plan, header = plan, plan.header
         self._length.setText(_("{n} steps · {time}", n=len(header.plan), time=about(plan.seconds)))
         end = dt.datetime.now() + dt.timedelta(seconds=plan.seconds)
-        outline = [_("At the bench, it would end at about {clock}.", clock=f"{end:%H:%M}")]
+        outline = [_("At the bench, it would end at about {clock}.", clock=end.strftime("%H:%M"))]
         if header.zero_samples:
             outline.insert(0, _("It begins with a guided zero, at line pressure with no flow."))
         self._outline.setText(" ".join(outline))
@@ -261,12 +262,10 @@ class SetupPage(QWidget):
         notes = [banner("warn", warning.message) for warning in plan.warnings]
         if self._window.recording:
             notes.insert(0, banner("accent", _("A test is running. Another can start after it.")))
-        channels = summary.instruments_block(header)
-        shown = (0, 1, 4)
         brief = Block(
             "",
             (_("Channel"), _("Sensor"), _("Calibrated until")),
-            tuple(tuple(cells[i] or "—" for i in shown) for cells in channels.rows),
+            tuple((i.channel, value_name(i.sensor), i.due or "—") for i in header.instruments),
         )
         self._findings.fill(
             *notes or [banner("good", _("No problem was found."))], block_table(brief)

@@ -42,7 +42,7 @@ _STATUS_MARKS = {
     Status.COMPLETE: ("good", "good"),
     Status.RUNNING: ("record", "accent"),
     Status.INTERRUPTED: ("warn", "warn"),
-    Status.ABORTED: ("stop", "muted"),
+    Status.ABORTED: ("stopped", "muted"),
 }
 
 
@@ -59,7 +59,7 @@ def _recent_sessions(remembered: list[Path]) -> list[Session]:
 def _tile(icon: str, title: str, text: str, action: Callback) -> QPushButton:
     tile = button("", action, "tile")
     tile.setAccessibleName(title)
-    tile.setMinimumHeight(146)
+    tile.setMinimumHeight(140)
     words = label(text, "muted", wrap=True)
     words.setAlignment(Qt.AlignmentFlag.AlignTop)
     mark = picture(icon, theme.colours().accent, 32)

@@ -17,7 +17,7 @@ from headloss.errors import HeadlossError
 from headloss.gui.plots import ChartView
 from headloss.gui.table_views import Grid, block_view, copy_button
 from headloss.gui.timeline import Timeline
-from headloss.gui.widgets import Line, Scrolled, column, holder, label, row
+from headloss.gui.widgets import Line, Scrolled, column, holder, label, placeholder, row
 from headloss.gui.worker import Worker
 from headloss.i18n import _
 from headloss.sessions import Session, summary
@@ -61,10 +61,15 @@ class StepTabs(QTabWidget):
         self.curve.picked.connect(lambda _series, index: self._pick(index))
         self.steps.clicked.connect(lambda index: self._pick(index.row()))
         self._equation = label(role="caption", wrap=True)
-        self._equation.setContentsMargins(8, 2, 8, 0)
+        self._equation.setContentsMargins(8, 5, 8, 0)
         self._samples_title = Line(role="muted")
         self._log = Scrolled(margin=8)
-        self.addTab(holder(column(self._equation, self.curve, gap=0, grow=self.curve)), _("Curve"))
+        self._empty = placeholder(
+            "steps", _("No step is finished yet"), _("Each one adds a point to the curve.")
+        )
+        curve = column(self._equation, self.curve, gap=0, grow=self.curve)
+        curve.addWidget(self._empty, 1)
+        self.addTab(holder(curve), _("Curve"))
         self.addTab(self.steps, _("Steps"))
         if timeline.header.live:
             top = row(self._samples_title, None, copy_button(self.samples.copied), margin=4)
@@ -87,9 +92,8 @@ class StepTabs(QTabWidget):
         if (steps := tuple(map(id, session.steps))) == self._drawn:
             return
         self._drawn = steps
-        self.steps.show_block(
-            summary.steps_block(session.header, session.steps, every_quantity=False)
-        )
+        block = summary.steps_block(session.header, session.steps, every_quantity=False)
+        self.steps.show_block(replace(block, header=block.header[:-1]))  # the budget is in Analyse
         self.steps.scrollToBottom()
         chart, asked = _points(session), session.header.analysis
         if len(steps) >= _FEWEST_TO_FIT and asked.model and len(asked.x) == 1:
@@ -102,7 +106,9 @@ class StepTabs(QTabWidget):
 
     def _show_fit(self, chart: Chart, fit: tuple[Series, str] | None) -> None:
         self.curve.draw(replace(chart, series=(fit[0], *chart.series)) if fit else chart)
-        self._equation.setText(fit[1] if fit else _("Each finished step adds a point."))
+        self._equation.setText(fit[1] if fit else "")
+        self.curve.setVisible(bool(self._drawn))
+        self._empty.setVisible(not self._drawn)
 
     def _fill_log(self) -> None:
         if self.currentWidget() is not self._log:

@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from headloss import units
 from headloss.gui import theme
@@ -57,7 +57,7 @@ class _Shading(pg.GraphicsObject):  # type: ignore[misc]
 
 
 def averaged_brush() -> QBrush:
-    return QBrush(faded(theme.colours().good, 0.15))
+    return QBrush(faded(theme.colours().good, 0.13))
 
 
 def fault_brush() -> QBrush:
@@ -119,6 +119,7 @@ class Strips(QWidget):
         self._lanes[0][0].addItem(self._target, ignoreBounds=True)
         self.setLayout(column(canvas))
         self.setMinimumHeight(120)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.averaged: Sequence[Span] = ()
         self.faults: Sequence[Span] = ()
         self.span: Span = (0, 0)

@@ -60,10 +60,13 @@ def _markup(block: Block) -> str:
             style = f"border-bottom: 1px solid {colours.line if head else colours.raised};"
             style += f"color: {colours.muted};" * faint
             style += "white-space: pre;" * (len(text) < 20 and not head)
+            style += "padding-left: 16px;" * (i > 0 and numeric[i - 1] and not numeric[i])
+            width = ' width="34%"' * (i == 0 and not block.header and labelled)
             align = "right" if numeric[i] else "left"
-            made += f'<td align="{align}" style="{style}">{html.escape(one_line(text))}</td>'
+            made += f'<td align="{align}"{width} style="{style}">{html.escape(one_line(text))}</td>'
         return f"<tr>{made}</tr>"
 
+    labelled = any(len(str(cells[0])) > 8 for cells in block.rows)
     numeric = [block.is_numeric(i) for i in range(len(block.header or block.rows[0]))]
     lines = [line(block.header, head=True)] if block.header else []
     lines += [line(cells, head=False) for cells in block.text_rows()]

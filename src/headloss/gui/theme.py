@@ -42,6 +42,7 @@ THEMES = {
     ),
 }
 _TONES = ("accent", "good", "warn", "bad", "muted")
+_AMBER = "#F5A300"  # the ink of warnings is dark enough to read, and thins to beige
 _current = THEMES["light"]
 
 _STYLE = """
@@ -70,6 +71,9 @@ QPushButton:pressed, QPushButton:checked { background: $accent_tint; border-colo
 QPushButton[role=primary] { background: $button; border-color: $button; color: white;
     font-weight: 600; padding: 7px 18px; }
 QPushButton[role=primary]:hover, QPushButton[role=primary]:focus { border-color: $text; }
+QPushButton[role=primary] > QLabel { color: white; font-size: 16px; font-weight: 600; }
+QPushButton[role=primary] > QLabel[role=key] { color: $muted; font-size: 11px; }
+QPushButton[role=primary] > QLabel:disabled { color: $muted; }
 QPushButton[role=quiet] { background: transparent; border-color: transparent; color: $accent;
     padding: 4px 7px; }
 QPushButton[role=quiet]:hover, QPushButton[role=quiet]:focus { background: $accent_tint; }
@@ -119,6 +123,7 @@ QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
 QScrollArea, #scrolled, QScrollArea > #qt_scrollarea_viewport { background: transparent;
     border: none; }
+QAbstractScrollArea::corner { background: transparent; border: none; }
 QScrollBar { background: transparent; }
 QScrollBar:vertical { width: 11px; }
 QScrollBar:horizontal { height: 11px; }
@@ -175,7 +180,8 @@ def apply(name: str) -> None:
     assert isinstance(application, QApplication)
     values = asdict(_current) | {"marks": (Path(__file__).parent / "marks").as_posix()}
     for each in _TONES:
-        values |= {f"{each}_tint": tint(tone(each)), f"{each}_line": tint(tone(each), 0.42)}
+        base = _AMBER if each == "warn" else tone(each)
+        values |= {f"{each}_tint": tint(base), f"{each}_line": tint(base, 0.42)}
     sheet = Template(_STYLE + "".join(map(_TONE_STYLE.format, _TONES))).substitute(values)
     if sheet == application.styleSheet():
         return

@@ -74,6 +74,6 @@ class TopBar(QFrame):
         self._recording.setVisible(self._window.recording)
         if test and test.timeline.length and not self._tabs["run"].isChecked():
             phase = PHASE_NAMES[test.timeline.sample(test.timeline.length - 1).phase]
-            self._recording.setText(f" {_('Recording')}: {phase}")
+            self._recording.setText(" " + _("Recording") + f": {phase}")
         else:
             self._recording.setText(" " + _("Recording"))

@@ -92,7 +92,6 @@ def badge(text: str) -> QLabel:
 def button(text: str, action: Callback, role: str = "", icon: str = "") -> QPushButton:
     made = QPushButton(f" {text}" if icon and text else text, autoDefault=False)
     made.setProperty("role", role)
-    made.setAccessibleName(text)
     made.setCursor(Qt.CursorShape.PointingHandCursor)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.clicked.connect(lambda: action())

@@ -185,5 +185,23 @@ VALUE_NAMES = {
 }
 
 
+# The benches that ship with Headloss. A lab's own are shown as it wrote them.
+_BENCH_NAMES = (
+    msg("Bench read by hand"),
+    msg("Connector bench"),
+    msg("Emitter bench"),
+    msg("Pipe bench"),
+    msg("Sand-filter bench"),
+    msg("Sand-filter bench, USB"),
+    msg("Screen-filter bench"),
+    msg("Simulated bench"),
+    msg("Unattended bench"),
+)
+
+
+def bench_name(name: str) -> str:
+    return next((str(known) for known in _BENCH_NAMES if known.template == name), name)
+
+
 def value_name(value: object) -> str:
     return str(VALUE_NAMES.get(str(value), value))

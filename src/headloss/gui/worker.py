@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer
 
 from headloss.errors import HeadlossError
-from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.wording import OPTION_NAMES, bench_name
 from headloss.i18n import _
 
 Result = TypeVar("Result")
@@ -23,6 +23,7 @@ def in_window_terms(text: str) -> str:
     def field(option: re.Match[str]) -> str:
         return f"“{OPTION_NAMES[option[1]]}”" if option[1] in OPTION_NAMES else option[0]
 
+    text = text.replace("--bench simulated", f"“{bench_name('Simulated bench')}”")
     return re.sub(r"(?<!\S)--([a-z][a-z-]*)", field, text)
 
 
@@ -30,10 +31,8 @@ def explain(error: BaseException) -> str:
     if isinstance(error, HeadlossError):
         return in_window_terms(str(error))
     traceback.print_exception(error)
-    return _(
-        "Something unexpected went wrong ({cause}). Nothing recorded is lost.",
-        cause=f"{type(error).__name__}: {error}",
-    )
+    cause = f"{type(error).__name__}: {error}"
+    return _("Something unexpected went wrong ({cause}). Nothing recorded is lost.", cause=cause)
 
 
 class Worker(QObject):

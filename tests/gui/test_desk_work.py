@@ -1,0 +1,220 @@
+"""Replaying, analysing and exporting, by clicks and keys."""
+
+import json
+import re
+from pathlib import Path
+
+import pypdf
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from headloss.export import FORMATS
+from headloss.sessions import open_session
+
+# Hf = 0.5·Q², but for the fourth row.
+CELLS = "Vazão (m³/h)\tPerda (kPa)\n1\t0,5\n2\t2,0\n3\t4,5\n3,5\t9,9\n4\t8,0\n5\t12,5\n"
+
+
+def paste(user, text=CELLS):
+    QApplication.clipboard().setText(text)
+    user.press("Ctrl+V")
+    user.click("Fit this table")
+
+
+def test_replay(user, record):
+    session = open_session(record("F1"))
+    user.press("Ctrl+2", "Ctrl+1")
+    user.click("Replay")  # the screen, which has nothing yet
+    user.click("Open a session")
+    user.pick_file(session.path)
+    user.sees("End of the recording")
+    page, step = user.window.page, session.steps[3]
+
+    user.press("Space")
+    user.wait(lambda: 0 < page.scrubber.value() < 100)
+    user.press("Space")
+    paused_at = page.scrubber.value()
+    QTest.qWait(120)
+    assert page.scrubber.value() == paused_at
+
+    middle = QPoint(page.scrubber.width() // 2, 10)
+    QTest.mouseClick(page.scrubber, Qt.MouseButton.LeftButton, pos=middle)
+    now = page.scrubber.value()
+    assert now == pytest.approx(session.sample_count / 2, abs=3)
+    shown = float(page.view.readouts["P_in"].text)
+    assert shown == pytest.approx(session.samples.values["P_in"][now], abs=0.05)
+    user.tab("Steps")
+    assert len(user.rows()) == sum(done.end <= now + 1 for done in session.steps) < 15
+
+    user.choose("Speed", "300")
+    user.click("Play")
+    user.sees("End of the recording")
+    user.tab("Curve")
+    for _replicate in range(3):  # they overlap, and each click takes the next
+        if "Samples of step 4" not in user.text:
+            user.click_point(page.view.tabs.curve, step.values["Q"].mean, step.values["Hf"].mean)
+    user.sees("Samples of step 4")
+    user.tab("Samples")
+    losses = [float(row[3]) for row in user.rows()]
+    assert len(losses) == 12 and sum(losses) / 12 == pytest.approx(step.values["Hf"].mean, 1e-4)
+
+
+def test_a_table_to_a_report(user):
+    Path("filtro.csv").write_bytes(CELLS.replace("\t", ";").encode("cp1252"))
+    user.click("Fit a table")
+    user.pick_file(Path("filtro.csv").resolve())
+    user.sees("decimal comma")
+    assert user.rows()[3] == ["4", "3.5", "9.9"]
+    user.click("Fit this table")
+    user.choose("Model", "Power")
+    user.click("Log y")
+    user.click_point(user.window.page.tabs.curve, 3.5, 9.9)
+    user.sees("Row 4")
+    user.click("Exclude…")
+    user.type("air in the manometer\r")
+    user.sees("Perda = 0.5·Vazão2")
+    user.press("Ctrl+Z")
+    user.wait(lambda: "Perda = 0.5·Vazão2" not in user.text)
+    user.press("Del")
+    user.type("air in the manometer\r")
+    user.sees("Perda = 0.5·Vazão2")
+    user.choose("x unit", "L/s")
+    user.sees("Perda = 6.48·Vazão2")  # 0.5 × 3.6²
+    user.export(".pdf", "report")
+    report = " ".join(page.extract_text() for page in pypdf.PdfReader("report.pdf").pages)
+    assert "air in the manometer" in report and "L/s" in report
+
+
+def test_a_step_is_excluded_in_its_session_and_brought_back(user, record):
+    path = record("F1")
+    user.drop(path)
+    user.tab("Data")
+    user.click_row(2)
+    user.tab("Uncertainty")
+    user.sees("Uncertainty budget of Hf, step 3")
+    user.click("Exclude…")
+    user.type("valve knocked\r")
+    user.sees("left out: valve knocked")
+    assert dict(open_session(path).exclusions) == {3: "valve knocked"}
+    assert user.window.page.outcome.analysis.n == 14
+    user.click("Undo")
+    assert not open_session(path).exclusions and user.window.page.outcome.analysis.n == 15
+    user.tab("Record")
+    user.click("Add a note…")
+    user.type("sand was new\r")
+    user.sees("sand was new")
+    user.click("Show its samples")
+    user.sees("Samples of step 3")
+
+
+def test_every_format_is_written_and_none_replaced_unasked(user, record):
+    user.drop(record("F1"))
+    for suffix in FORMATS:
+        user.export(suffix, "out")
+        assert Path(f"out{suffix}").stat().st_size > 100
+        user.click("Dismiss")
+    user.click("Export…")
+    user.click(".csv")
+    user.click("Write every one-second sample, in place of the steps")
+    user.fill("File name", "out\r")
+    steps = Path("out.csv").read_bytes()
+    user.sees("Replace out.csv?")
+    user.press("Escape")
+    assert Path("out.csv").read_bytes() == steps
+    user.click("Export")
+    user.click("Replace")
+    assert Path("out.csv").read_bytes().count(b"\n") > 300
+
+
+def test_two_sessions_and_a_catalogue(user, record):
+    user.drop(record("F1"))
+    user.click("Overlay a session or table…")
+    user.pick_file(record("F2", specimen__name="F2", simulation__b0=3.0))
+    user.sees("The groups differ")
+    assert re.search(r"F1: Hf = 1\.8.*\nF2: Hf = (2\.9|3\.0)", user.text)
+    Path("maker.csv").write_text("Q (m3/h),Hf (kPa)\n10,3\n20,6\n40,18\n")
+    user.click("Compare with a catalogue…")
+    user.pick_file(Path("maker.csv").resolve())
+    user.click("Use this table")
+    user.sees("Against the maker's catalogue")
+
+
+def test_a_study_with_no_equation(user, record):
+    user.drop(record("emitters", "emitter-uniformity", steps__specimens=25))
+    user.sees("CUC")
+    user.export(".txt", "uniformity")
+    assert "CUC" in Path("uniformity.txt").read_text("utf-8")
+
+
+def test_a_formula_and_its_errors(user):
+    paste(user, CELLS.replace("9,9", "6,125"))
+    user.choose("Model", "Formula")
+    user.sees("Type a formula")
+    user.fill("Formula", "b1*x^2")
+    user.fill("Predict at", "2,5; 3")
+    user.sees("Perda = 0.5·Vazão2")
+    user.tab("Statistics")
+    user.sees("2.5 3.125")
+
+
+def test_tables_and_equations_are_copied_and_text_stays_text(user):
+    paste(user, "Q (m3/h)\tHf (kPa)\tname\n1\t0.5\t=1+1\n2\t2\t<b>x</b>\n4\t8\tok\n")
+    user.choose("Model", "Power")
+    user.click("Copy")
+    assert QApplication.clipboard().text().startswith("Hf = 0.5·Q^2\n")
+    user.click("Português")
+    user.tab("Dados")
+    user.click_row(0)
+    user.press("Ctrl+C")
+    lines = QApplication.clipboard().text().splitlines()
+    assert lines[1:3] == ["1\t1\t0,5\t'=1+1", "2\t2\t2\t<b>x</b>"]
+
+
+def test_an_ambiguous_file_is_settled_in_the_preview(user):
+    Path("two.csv").write_text("Q;Hf\n1,000;2,500\n2,000;9,125\n3,000;21,250\n")
+    user.drop(Path("two.csv").resolve())
+    user.choose("Decimal mark", "point")
+    assert user.rows()[0] == ["1", "1000", "2500"]
+    user.choose("Decimal mark", "comma")
+    assert user.rows()[0] == ["1", "1", "2.5"]
+
+
+def test_a_file_that_cannot_be_opened_gets_a_plain_message(user):
+    Path("cut.headloss").write_bytes(b"not a session")
+    user.drop(Path("cut.headloss").resolve())
+    user.sees("is not a Headloss session")
+    assert "Traceback" not in user.text
+
+
+def test_a_log_is_imported_and_corrected(user):
+    flows = [flow for flow in (10, 20, 25, 30, 40) for _second in range(60)]
+    rows = (f"{t},{q + t % 3 / 100},{0.01 * q**2 + t % 2 / 1000}" for t, q in enumerate(flows))
+    Path("log.csv").write_text("t (s),Q (m3/h),Hf (kPa)\n" + "\n".join(rows))
+    user.drop(Path("log.csv").resolve())
+    user.click("It is a log: find its steady steps")
+    assert len(user.rows()) == 5
+    user.click_row(2)
+    user.click("Drop the step")
+    user.click("Save as a session")
+    user.export(".json", "fit")
+    assert json.loads(Path("fit.json").read_text("utf-8"))["n"] == 4
+    (path,) = Path("sessions").glob("*.headloss")
+    assert [round(step.values["Q"].mean) for step in open_session(path).steps] == [10, 20, 30, 40]
+
+
+def test_the_lateral_and_the_connector(user, record):
+    user.click("Loss in a lateral…")
+    user.fill("Length", "30 m")
+    user.sees("Emitters 30 ")
+    user.fill("Diameter", "-13 mm")
+    user.sees("The diameter is negative")
+    user.click("Close")
+    user.click("Loss per connector…")
+    quick = {"settling__minimum": "0 s", "steps__targets": [1, 2, 3]}
+    user.click("Choose the bare run…")
+    user.pick_file(record("bare", "connector", specimen__connectors=0, **quick))
+    user.click("Choose the fitted runs…")
+    user.pick_file(record("fitted", "connector", **quick))
+    user.sees("hfe = 0.08")  # the simulated connector loses 0.0819·Q^2.183
