@@ -42,7 +42,8 @@ def test_messages_are_literals_with_all_their_values():
             place, given = f"{path.name}:{call.lineno}", {word.arg for word in call.keywords}
             assert isinstance(call.args[0], ast.Constant), place
             needed = {name for name, _spec in blanks(call.args[0].value)}
-            assert None in given or needed <= given, place
+            filled_later = call.func.id == "msg" and not given
+            assert filled_later or None in given or needed <= given, place
 
 
 def test_portuguese_changes_text_and_never_json(cli):

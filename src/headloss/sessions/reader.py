@@ -189,7 +189,6 @@ def open_session(path: str | os.PathLike[str]) -> Session:
         stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
         count = samples.stored_count(database)
         rows = database.execute("SELECT * FROM records ORDER BY id").fetchall()
-        rows = [r if len(r) == 6 else (*r[:4], "", r[4]) for r in rows]  # TEMPORARY
         stored: dict[str, list[Any]] = {"header": [], "document": [], "exclusion": []}
         history = []
         for position, (number, kind, _clock, text, budgets, crc) in enumerate(rows, 1):

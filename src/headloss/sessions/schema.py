@@ -145,17 +145,9 @@ def decode_header(data: dict[str, Any]) -> Header:
     return Header(**frozen | parts)
 
 
-def _old(value: dict[str, Any]) -> Value:  # TEMPORARY
-    terms = tuple(Term(**term) for term in value["budget"])
-    u = sum(x * x for x in [value["u_a"] or 0, *(t.u for t in terms)]) ** 0.5
-    return Value(**{**value, "budget": terms, "u": u})
-
-
 def _decode_step(data: dict[str, Any], budgets: str) -> Step:
     values = {
         name: Value(**value, budget=Deferred(partial(_budget, budgets, name)))
-        if budgets
-        else _old(value)
         for name, value in data["values"].items()
     }
     parts: dict[str, Any] = {

@@ -1,0 +1,58 @@
+"""The manual's links lead somewhere, and its examples of code work."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import headloss
+from benches import SHORT, record
+from headloss.bench import bench_file
+from headloss.fitting import models
+from headloss.measurement import sensors
+
+ROOT = Path(__file__).parents[1]
+
+
+def examples(page, language):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda p: p.name
+)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_a_session_can_be_read_without_headloss(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(examples("formats.md", "python")[0], {})
+    stored, from_samples = map(float, capsys.readouterr().out.split())
+    assert stored == pytest.approx(from_samples, rel=1e-12)
+
+
+def test_the_least_protocol_runs(cli, tmp_path):
+    (tmp_path / "valve.toml").write_text(examples("protocols.md", "toml")[0], "utf-8")
+    words = "run valve.toml --bench simulated --yes --speed max --set averaging.samples=5 --json"
+    assert len(cli(*words.split()).json["steps"]) == 8
+
+
+def test_adding_a_sensor_and_a_model_as_the_architecture_page_says(tmp_path, monkeypatch):
+    sensor, model = examples("architecture.md", "python")
+    exec(sensor, names := dict(vars(sensors)))
+    monkeypatch.setitem(bench_file.SENSORS, "lm35", names["Lm35"])
+    channel = {"channels.T": {"device": "card", "input": "ai5", "sensor": "lm35"}}
+    step = record(tmp_path / "s.headloss", SHORT | channel).steps[0]
+    assert step.values["T"].mean == pytest.approx(20, abs=0.05)
+
+    monkeypatch.setitem(models.MODELS, "logarithmic", None)  # so that it is removed afterwards
+    exec(model, dict(vars(models)))
+    fit = headloss.fit([1, 10, 100, 1000], [2.1, 2.9, 3.9, 5.1], model="logarithmic")
+    assert fit.coefficients == pytest.approx({"b0": 2, "b1": 0.4342944819})
