@@ -11,8 +11,11 @@ from headloss.fitting.models import MAX_DEGREE, MODELS
 from headloss.i18n import _
 from headloss.units import parse_number
 
-MODEL_NAMES = ("auto", *(name for name in MODELS if name != "formula"))
 METHODS = ("log", "nonlinear")
+
+
+def model_names() -> tuple[str, ...]:
+    return ("auto", *(name for name in MODELS if name != "formula"))
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class FitOptions:
     confidence: float = 0.95
 
     def __post_init__(self) -> None:
-        _check_choice("--model", self.model, MODEL_NAMES)
+        _check_choice("--model", self.model, model_names())
         _check_choice("--method", self.method, METHODS)
         if self.degree not in (None, "auto", *range(1, MAX_DEGREE + 1)):
             raise UsageError(

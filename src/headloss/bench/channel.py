@@ -81,7 +81,7 @@ class Channel:
             terms.append(within(f"{name}:{kind}", kind, name, size))
         if self.line:
             scatter, dof = self.line.scatter, self.line.points - 2
-            terms.append(Term(f"{name}:residual", "calibration", name, scatter, dof=dof))
+            terms.append(Term(f"{name}:residual", "residuals", name, scatter, dof=dof))
         return terms
 
 

@@ -16,7 +16,7 @@ from typing import Annotated, Any
 import typer
 
 from headloss.analysis import FitOptions, Source, load
-from headloss.analysis.options import MODEL_NAMES, parse_assignments
+from headloss.analysis.options import model_names, parse_assignments
 from headloss.cli.read_options import DecimalOption, DelimiterOption, EncodingOption, SheetOption
 from headloss.cli.study_options import (
     CatalogueOption,
@@ -48,7 +48,7 @@ class FitRequest:
 _SOURCES = typer.Argument(metavar="SOURCE...", help=_("Sessions or tables, stacked by column."))
 _X = option("--x", "COLUMN", _("An x column, by name or position. Repeat it for several."))
 _Y = option("--y", "COLUMN", _("The y column, by name or position."))
-_MODEL = option("--model", "NAME", ", ".join(MODEL_NAMES) + ".")
+_MODEL = option("--model", "NAME", ", ".join(model_names()) + ".")
 _DEGREE = option("--degree", "N|auto", _("The degree of a polynomial."))
 _NO_INTERCEPT = typer.Option("--no-intercept", help=_("Drop b0 from a line or a polynomial."))
 _FORMULA = option("--formula", "TEXT", _("Your own model, such as 'b1*(1-exp(-b2*x))'."))

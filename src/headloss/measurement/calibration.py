@@ -32,11 +32,11 @@ class Line:
     def terms(self, channel: str, indicated: float) -> list[Term]:
         """The uncertainty of the line itself at one indication."""
         parts = {
-            "level": self.scatter / math.sqrt(self.points),
+            "calibration": self.scatter / math.sqrt(self.points),  # the line's level
             "slope": self.scatter * (indicated - self.centre) / self.spread,
         }
         return [
-            Term(f"{channel}:calibration:{part}", "calibration", channel, u, dof=self.points - 2)
+            Term(f"{channel}:{part}", part, channel, u, dof=self.points - 2)
             for part, u in parts.items()
         ]
 

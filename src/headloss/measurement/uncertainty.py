@@ -17,6 +17,8 @@ _NORMAL = NormalDist()
 SOURCE_NAMES = {
     "scatter": msg("scatter of the samples"),
     "calibration": msg("calibration"),
+    "slope": msg("calibration's slope"),
+    "residuals": msg("calibration's residuals"),
     "reference": msg("calibration's reference"),
     "accuracy": msg("sensor's accuracy"),
     "stability": msg("sensor's stability"),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 from headloss import units
 from headloss.blocks import Block, Cell
-from headloss.i18n import _, msg, number
+from headloss.i18n import _, decimal_mark, msg, number
 from headloss.measurement.uncertainty import Value
 from headloss.sessions.reader import Session
 from headloss.sessions.records import STATUS_NAMES, Header, Step
@@ -70,16 +71,25 @@ def main_quantities(header: Header) -> list[str]:
     return [name for name in dict.fromkeys(named) if name and name in header.quantities]
 
 
+def _details(header: Header) -> Iterator[tuple[str, str]]:
+    for key, name in _DETAIL_NAMES.items():
+        measured = key == "liquid.temperature" and "T" in header.quantities
+        if key not in header.details or measured:
+            continue
+        text = header.details[key]
+        if key != "specimen.description" and not key.startswith("report."):
+            # Typed as "13.015 mm", it would be thirteen metres to a Brazilian reader.
+            digits, unit = re.split(r"(?<=[\d.,])\s*(?![\d.,]|[eE][-+]?\d)", text, maxsplit=1)
+            text = f"{re.sub('[.,]', decimal_mark(), digits)} {units.display(unit)}".strip()
+        yield str(name), text
+
+
 def about(session: Session) -> Block:
     header = session.header
     rows: list[tuple[Cell, Cell]] = [
         (_("Protocol"), protocol_name(header.protocol)),
         (_("Specimen"), header.specimen),
-        *(
-            (str(name), header.details[key])
-            for key, name in _DETAIL_NAMES.items()
-            if key in header.details
-        ),
+        *_details(header),
         (_("Bench"), header.bench),
         (_("Started"), header.started[:19].replace("T", " ")),
         (_("Status"), str(STATUS_NAMES[session.status])),
