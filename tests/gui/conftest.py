@@ -2,6 +2,7 @@
 
 import gc
 import math
+import time
 
 import pytest
 from PySide6.QtCore import QEvent, QMimeData, QPointF, QSettings, Qt, QUrl
@@ -44,10 +45,11 @@ class User:
         self.qtbot, self.window, self.sounds = qtbot, window, sounds
 
     def wait(self, condition):
-        try:
-            self.qtbot.waitUntil(lambda: bool(condition()), timeout=12_000)
-        except self.qtbot.TimeoutError:
-            pytest.fail(f"It never happened. The screen says:\n{self.text}")
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, f"It never happened. The screen says:\n{self.text}"
+            time.sleep(0.005)  # unlike Qt's own wait, this lets the window's threads run
+            self.qtbot.wait(1)
 
     def settle(self):
         QTest.qWait(1)

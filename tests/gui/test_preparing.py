@@ -6,13 +6,15 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QListWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget
 
 from headloss import workspace
 from headloss.bench.bench_file import DEVICE_DRIVERS, PUMP_DRIVERS, SENSORS, PumpLimits, load_bench
 from headloss.bench.editing import BenchDraft
+from headloss.bench.presence import absent
 from headloss.gui.key_form import as_typed
 from headloss.gui.wording import KEYS, VALUE_NAMES
+from headloss.instruments.discovery import Card, Devices, Port
 
 
 def add(user, kind, name):
@@ -87,6 +89,19 @@ def test_the_form_reads_back_every_value_that_it_shows(name):
     ) + len(draft.data.get("pump", ()))
     for key, value in written:
         assert key.read(as_typed(value)) in (value, [value])
+
+
+def test_devices_that_are_not_plugged_in_are_named():
+    found = Devices((Card("Dev1", "PCI-6221", (), ()),), (Port("COM4", ""),), ())
+    assert absent(load_bench("unattended"), found) == ([], ["COM3", "COM5"])
+    assert absent(load_bench("sand-filter-usb"), Devices((), (), ())) == (["Dev1"], [])
+
+
+def test_a_portuguese_form_shows_decimal_commas(user):
+    user.click("New test")
+    user.choose("Protocol", "Emitter connectors")
+    user.click("Português")
+    assert user.control(QLineEdit, "Diâmetro").text() == "13,015 mm"
 
 
 def test_every_key_sensor_and_driver_has_words():

@@ -5,9 +5,15 @@ import re
 from pathlib import Path
 
 import pytest
+import serial.tools.list_ports
+from nidaqmx._lib import DaqLibImporter
+from nidaqmx.errors import DaqNotFoundError
 from PySide6.QtWidgets import QLineEdit
 
+from headloss import workspace
 from headloss.gui import sound
+from headloss.gui.app import guarded
+from headloss.gui.dials import Gauge
 from headloss.sessions import open_session
 from headloss.sessions.records import Status
 from headloss.sessions.writer import SessionWriter
@@ -101,6 +107,9 @@ def test_a_trainee_is_told_which_way_to_turn_the_valve(user):
     user.sees("Open the valve")
     user.press(*["PgUp"] * 8)
     user.sees("Close the valve")
+    timeline = user.window.test.timeline
+    steady = timeline.length + 40
+    user.wait(lambda: timeline.length > steady)
     user.press("A")
     user.wait(lambda: "Step 2 of 9" in user.text)
     assert session().steps[0].values["Q"].mean > 12  # the target was 8.8 m³/h
@@ -182,9 +191,6 @@ def test_language_and_theme_change_in_mid_test(user):
 
 
 def test_an_error_in_the_window_does_not_end_the_recording(user, monkeypatch, capsys):
-    from headloss.gui.app import guarded
-    from headloss.gui.dials import Gauge
-
     start(user, **{"Samples per step": "100000"})
     with guarded(user.window):
         monkeypatch.setattr(Gauge, "show_value", lambda *_values: 1 / 0)
@@ -195,10 +201,40 @@ def test_an_error_in_the_window_does_not_end_the_recording(user, monkeypatch, ca
     assert open_session(user.window.test.runner.path).sample_count > recorded + 50
 
 
-def test_a_bench_that_cannot_open_offers_the_simulator(user):
+def test_a_pump_needs_its_own_confirmation_and_stops_with_no_question(user):
+    bench = workspace.benches()["simulated"].read_text("utf-8").replace("Simulated bench", "Pumped")
+    Path("hardware").mkdir()
+    Path("hardware/pumped.toml").write_text(
+        bench + '[pump]\ndriver = "simulated"\nmax_pressure = "600 kPa"\nzero_speed = "80 %"\n',
+        "utf-8",
+    )
+    user.set_up()
+    user.choose("Bench", "Pumped")
+    user.click("Start the test")
+    user.sees("Zero the sensors")
+    user.press("Return")
+    user.sees("Start the pump?")
+    user.press("Space", "P")
+    assert user.window.test.question.code == "pump"
+    user.click("Go on")
+    user.sees("Open the outlet valve")
+    user.press("Return")
+    user.sees("Averaging")
+    user.press("Q")
+    user.sees("Test stopped")
+
+
+def test_a_bench_that_cannot_open_offers_the_simulator(user, monkeypatch):
+    def no_driver(_library):
+        raise DaqNotFoundError("no driver")
+
+    # So that a computer that has a card does not open it.
+    monkeypatch.setattr(DaqLibImporter, "_import_lib", no_driver)
+    monkeypatch.setattr(serial.tools.list_ports, "comports", list)
     user.click("New test")
     user.choose("Bench", "Sand-filter bench")
     user.sees("Q has no calibration")
+    user.sees("NI-DAQmx, is not installed")
     user.click("Start the test")
     user.click("Use the simulator")
     user.sees("No problem was found")

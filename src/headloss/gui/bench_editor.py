@@ -33,7 +33,7 @@ from headloss.gui.widgets import (
     row,
     set_shown,
 )
-from headloss.gui.wording import QUANTITY_NAMES
+from headloss.gui.wording import QUANTITY_NAMES, such_as
 from headloss.gui.worker import Worker, after_pause, in_window_terms
 from headloss.i18n import _
 from headloss.instruments.discovery import Devices, find_devices
@@ -174,7 +174,7 @@ class BenchEditor(dialogs.Dialog):
         self._typing.start()
 
     def _ask_device(self) -> None:
-        hint = _("e.g. {example}", example="card, meter, arduino")
+        hint = such_as("card, meter, arduino")
         title = _("Name the device")
         dialogs.ask_text(self, title, hint, _("Add"), lambda name: self._add("devices", name))
 

@@ -14,7 +14,19 @@ from headloss.analysis import load
 from headloss.errors import HeadlossError
 from headloss.gui import dialogs
 from headloss.gui.result_tabs import findings_view
-from headloss.gui.widgets import Form, Line, Part, Scrolled, banner, button, card, entry, label, row
+from headloss.gui.widgets import (
+    Form,
+    Line,
+    Part,
+    Scrolled,
+    banner,
+    button,
+    card,
+    entry,
+    label,
+    placeholder,
+    row,
+)
 from headloss.gui.wording import OPTION_NAMES
 from headloss.gui.worker import Worker, after_pause, in_window_terms
 from headloss.hydraulics.laterals import BLASIUS, VISCOSITY, Lateral
@@ -105,6 +117,13 @@ class ConnectorCalculator(_Calculator):
             *self._chooser(_("Choose the fitted runs…"), self._fitted),
         )
 
+    def calculate(self) -> None:
+        if len(self._bare) == 1 and self._fitted:
+            super().calculate()
+        else:
+            text = _("Choose one run of the bare pipe, and one for each kind of connector.")
+            self._results.fill(None, placeholder("table", self.windowTitle(), text))
+
     def _chooser(self, text: str, paths: list[Path]) -> tuple[QWidget, QWidget]:
         names = Line("—", "muted")
 
@@ -117,10 +136,6 @@ class ConnectorCalculator(_Calculator):
         return button(text, ask, icon="folder"), names
 
     def work(self, typed: _Typed) -> Findings:
-        if len(self._bare) != 1 or not self._fitted:
-            raise HeadlossError(
-                _("Choose one run of the bare pipe, and one for each kind of connector.")
-            )
         count = round(typed.si("count")) if typed.texts["count"] else None
         length, diameter = (
             typed.si(key, "length") if typed.texts[key] else None for key in ("length", "diameter")

@@ -37,7 +37,7 @@ from headloss.gui.widgets import (
     label,
     row,
 )
-from headloss.gui.wording import OPTION_NAMES, value_name
+from headloss.gui.wording import OPTION_NAMES, such_as, value_name
 from headloss.gui.worker import Worker, explain
 from headloss.i18n import _
 from headloss.measurement.calibration import FEWEST_POINTS
@@ -55,7 +55,7 @@ def _whole(text: str, least: int, most: int) -> int:
 
 class CalibrationDialog(dialogs.Dialog):
     def __init__(self, parent: QWidget, bench_name: str) -> None:
-        super().__init__(parent, _("Calibrate"), 1040, 580)
+        super().__init__(parent, _("Calibrate"), 1040, 520)
         self._bench_name = bench_name
         self._bench: Bench
         self._record: Record
@@ -82,8 +82,8 @@ class CalibrationDialog(dialogs.Dialog):
 
     def _reference_page(self) -> QWidget:
         self._channels = Choice(())
-        self._reference = entry(hint=_("e.g. {example}", example="Druck DPI 610"))
-        self._uncertainty = entry(hint=_("e.g. {example}", example="0.05 % + 0.1 kPa"))
+        self._reference = entry(hint=such_as("Druck DPI 610"))
+        self._uncertainty = entry(hint=such_as("0.05 % + 0.1 kPa"))
         self._days, self._seconds = entry("365"), entry("20")
         form = Form(
             (_("Channel"), self._channels),
@@ -150,6 +150,8 @@ class CalibrationDialog(dialogs.Dialog):
         self._watch.stop()
         if page == 1:
             self._begin_points()
+        elif page == 2:
+            self._next.setFocus()
 
     def _go_on(self) -> None:
         page, channel = self._pages.currentIndex(), self._channel

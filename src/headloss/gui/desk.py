@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 
 from headloss import units
 from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
@@ -14,9 +15,9 @@ from headloss.analysis.source import Part
 from headloss.analysis.text import all_blocks
 from headloss.blocks import Block
 from headloss.charts import Chart
-from headloss.columns import Table
+from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, Notice
-from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.wording import OPTION_NAMES, column_name
 from headloss.gui.worker import explain
 from headloss.i18n import _
 from headloss.sessions import Session, open_session
@@ -156,6 +157,20 @@ class Outcome:
     def table(self) -> Table:
         return self.analysis.table if self.analysis else self.source.table
 
+    @cached_property
+    def listing(self) -> Table:
+        """The table for people, led by why each row is left out if any is."""
+        columns = tuple(replace(c, name=column_name(c.name)) for c in self.table.columns)
+        cells = [""] * len(self.table)
+        said = cache(str)  # a million rows may share one reason
+        for exclusion in self.analysis.excluded if self.analysis else ():
+            cells[exclusion.row - 1] = said(exclusion.text)
+        for row, reason in self.reasons.items():
+            cells[row - 1] = reason
+        return Table(
+            (Column(_("Left out"), None, tuple(cells)), *columns) if any(cells) else columns
+        )
+
     def place_of(self, row: int) -> tuple[int, int]:
         """Which item a row of the stacked table is from, and its row there."""
         parts = enumerate(self.source.parts)
@@ -173,6 +188,12 @@ class Outcome:
 
 
 def work_out(desk: Desk) -> Outcome:
+    outcome = _fitted(desk)
+    len(outcome.listing)  # made here, since a long one is slow
+    return outcome
+
+
+def _fitted(desk: Desk) -> Outcome:
     source = source_of(*desk.items)
     outcome = Outcome(desk, source)
     try:

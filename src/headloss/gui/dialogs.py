@@ -21,7 +21,8 @@ class Dialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.notice = Notice()
         room = parent.screen().availableGeometry()
-        self._size = min(width, max(room.width(), 1280) - 40), min(height, max(room.height(), 700))
+        widest = max(room.width(), parent.window().width())
+        self._size = min(width, widest - 40), min(height, room.height() - 50)
 
     def lay_out(self, body: Part, *buttons: QPushButton, cancel: str = "") -> None:
         self.cancel = button(cancel or _("Cancel"), self.reject)

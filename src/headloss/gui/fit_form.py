@@ -12,7 +12,7 @@ from headloss.fitting import MODELS, Variable
 from headloss.fitting.models import MAX_DEGREE
 from headloss.gui.desk import UNIFORMITY, Outcome
 from headloss.gui.widgets import Choice, Form, button, column, entry, label, tick_box
-from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.wording import OPTION_NAMES, column_name, such_as
 from headloss.gui.worker import after_pause
 from headloss.i18n import _, number
 from headloss.sessions.summary import heading
@@ -53,7 +53,7 @@ class FitForm(QWidget):
         self._add(self._usual, "no-intercept", origin)
         for key in ("method", "x-unit", "y-unit", "by"):
             self._add_choice(self._usual, key)
-        self._add_entry(self._usual, "at", f"30; {number(42.5)}")
+        self._add_entry(self._usual, "at", "30; 42.5")
 
         rare, study = Form(label_width=_LABEL_WIDTH), Form(label_width=_LABEL_WIDTH)
         for key, example in (
@@ -68,7 +68,7 @@ class FitForm(QWidget):
         self._add_entry(rare, "confidence", "", number(0.95))
         for key, example in (
             ("diameter", "25 mm"),
-            ("roughness", f"{number(0.15)} mm"),
+            ("roughness", "0.15 mm"),
             ("nominal", "4 L/h"),
         ):
             self._add_entry(study, key, example)
@@ -94,7 +94,7 @@ class FitForm(QWidget):
             self._typed[key] = field.text()
             self._typing.start()
 
-        hint = usual or _("e.g. {example}", example=example)
+        hint = usual or such_as(example)
         field = entry(self._typed.get(key, ""), hint, typed)
         self._add(form, key, field)
 
@@ -129,7 +129,10 @@ class FitForm(QWidget):
     def show_outcome(self, outcome: Outcome) -> None:
         """Offer the columns and units that these data have."""
         fit = outcome.analysis.fit if outcome.analysis else None
-        named = [(c.name, heading(c.name, c.unit), c.is_numeric) for c in outcome.table.columns]
+        named = [
+            (c.name, heading(column_name(c.name), c.unit), c.is_numeric)
+            for c in outcome.table.columns
+        ]
         numeric = [(name, words) for name, words, is_numeric in named if is_numeric]
 
         def automatic(key: str, found: object) -> object:

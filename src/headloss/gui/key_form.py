@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from headloss import units
 from headloss.bench.editing import Key
 from headloss.gui.widgets import Choice, Form, entry
-from headloss.gui.wording import KEYS, value_name
-from headloss.i18n import Message, _, number
+from headloss.gui.wording import KEYS, such_as, value_name, with_own_mark
+from headloss.i18n import Message, number
 from headloss.sessions.summary import heading
 
 
@@ -39,7 +39,7 @@ def _hint(key: Key) -> str:
     """What an empty field stands for, or else an example."""
     example = _wording(key)[1]
     if key.field.is_required() or key.field.default in (None, ()):
-        return _("e.g. {example}", example=example) if example else ""
+        return such_as(example) if example else ""
     default, unit = key.field.default, example.partition(" ")[2]
     if isinstance(default, float) and unit:  # defaults are held in SI
         return f"{number(default / units.to_si(1.0, unit))} {unit}"
@@ -65,7 +65,9 @@ def key_form(
                 options.insert(0, (None, "—"))
             choice = Choice(options, value, lambda: changed(key, choice.value))
             return choice
-        line = entry(as_typed(value), _hint(key))
+        text = as_typed(value)
+        is_words = key.field.annotation in (str, str | None)
+        line = entry(text if is_words else with_own_mark(text), _hint(key))
         line.textChanged.connect(lambda text: changed(key, key.read(text)))
         if not (found := suggestions(key)):
             return line

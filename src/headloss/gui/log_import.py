@@ -29,7 +29,7 @@ from headloss.gui.widgets import (
     label,
     row,
 )
-from headloss.gui.wording import OPTION_NAMES
+from headloss.gui.wording import OPTION_NAMES, such_as
 from headloss.gui.worker import Worker, after_pause, explain, in_window_terms
 from headloss.i18n import _
 
@@ -65,8 +65,8 @@ class LogImport(dialogs.Dialog):
             for key in ("flow", "loss", "inlet", "outlet", "time")
         }
         hints = {
-            "rate": _("e.g. {example}", example="10 Hz"),
-            "unit": _("e.g. {example}", example="Q = L/h; P1 = bar"),
+            "rate": such_as("10 Hz"),
+            "unit": such_as("Q = L/h; P1 = bar"),
             "tolerance": "1 %",
             "shortest": _("detect"),
         }

@@ -16,7 +16,7 @@ from headloss.blocks import one_line
 from headloss.charts import Chart, Series
 from headloss.gui import theme
 from headloss.gui.widgets import column
-from headloss.i18n import number
+from headloss.i18n import _, number
 from headloss.units import Floats
 
 _MARKERS = ("o", "s", "t1", "d", "t", "p")
@@ -76,6 +76,12 @@ def faded(colour: str, opacity: float) -> QColor:
     return made
 
 
+def _legend_text(series: Series) -> str:
+    text, every = one_line(series.label)[:50], len(series.x) // _MOST_POINTS + 1
+    thinned = series.style == "points" and every > 1
+    return _("{name} (one in {n} is drawn)", name=text, n=every) if thinned else text
+
+
 class ChartView(QWidget):
     """The wheel zooms, a drag pans, and a double click shows everything again."""
 
@@ -121,7 +127,7 @@ class ChartView(QWidget):
         for series in chart.series:
             item = self._add(series)
             if series.label and len(self._legend.items) < _MOST_LABELS:
-                self._legend.addItem(item, html.escape(one_line(series.label)[:50]))
+                self._legend.addItem(item, html.escape(_legend_text(series)))
                 self._legend.items[-1][0].mouseClickEvent = lambda _event: None
         self._legend.setVisible(bool(self._legend.items))
         self._ring.clear()
@@ -165,7 +171,7 @@ class ChartView(QWidget):
 
     def _points(self, series: Series, x: Floats, y: Floats, colour: str) -> Any:
         shown = np.flatnonzero(np.isfinite(x + y))
-        shown = shown[:: len(shown) // _MOST_POINTS + 1]
+        shown = shown[:: len(x) // _MOST_POINTS + 1]
         for along_x, error in ((True, series.x_error), (False, series.y_error)):
             if error is not None and len(shown):
                 dx, dy = error * along_x, error * (not along_x)
@@ -206,7 +212,9 @@ class ChartView(QWidget):
             x, y = self._scaled(series.x, series.y)
             away = np.hypot((x - at.x()) / wide, (y - at.y()) / high)
             if series.style == "points":
-                near += [(away[i], series, int(i)) for i in np.flatnonzero(away < _REACH)]
+                near += [
+                    (away[i], series, int(i)) for i in np.flatnonzero(away < _REACH)[:_MOST_POINTS]
+                ]
         points = [found[1:] for found in sorted(near, key=lambda found: found[0])]
         if points:
             # Replicates lie on top of each other, so another click in one place takes the next.

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from headloss.analysis.text import instruments_block
 from headloss.blocks import Block
 from headloss.charts import Series
-from headloss.columns import Column
 from headloss.gui.desk import Outcome
 from headloss.gui.plots import ChartView
 from headloss.gui.table_views import Grid, block_view, copy_button
@@ -172,17 +171,7 @@ class ResultTabs(QTabWidget):
         return Scrolled(*findings_view(self._outcome.study), gap=18)
 
     def _data(self) -> QWidget:
-        outcome, grid = self._outcome, Grid()
-        table, why = outcome.table, outcome.source.exclusions
-        if outcome.analysis:
-            why = {exclusion.row: str(exclusion.text) for exclusion in outcome.analysis.excluded}
-        if why:
-            cells = [""] * len(table)
-            for number, reason in why.items():
-                cells[number - 1] = reason
-            table = replace(
-                table, columns=(Column(_("Left out"), None, tuple(cells)), *table.columns)
-            )
+        table, grid = self._outcome.listing, Grid()
         grid.show_table(table)
         if self._looks.row:
             grid.selectRow(self._looks.row - 1)

@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QWidget
 
 from headloss import workspace
 from headloss.bench import checks, dialogue, protocol, toml_files
+from headloss.bench.bench_file import Bench
 from headloss.bench.editing import Key, keys_of
+from headloss.bench.presence import absent
 from headloss.bench.runner import Runner
 from headloss.bench.setup import Setup, find_protocol, prepare
 from headloss.blocks import Block
@@ -38,8 +40,9 @@ from headloss.gui.widgets import (
     tick_box,
 )
 from headloss.gui.wording import bench_name, value_name
-from headloss.gui.worker import Worker, after_pause
+from headloss.gui.worker import Worker, after_pause, in_window_terms
 from headloss.i18n import _
+from headloss.instruments.discovery import find_devices
 from headloss.instruments.simulator.options import SimulationOptions
 from headloss.sessions import summary
 from headloss.sessions.records import Header
@@ -69,13 +72,36 @@ class _Plan:
     header: Header
     seconds: float
     warnings: list[Notice]
+    unplugged: list[str]
+
+
+def _unplugged(bench: Bench) -> list[str]:
+    if bench.simulated or not bench.wired:
+        return []
+    found = find_devices()
+    cards, ports = absent(bench, found)
+    said = [in_window_terms(warning.message) for warning in found.warnings if cards]
+    if names := ", ".join(ports if said else [*cards, *ports]):  # a warning explains the cards
+        said.append(
+            _(
+                "Not found on this computer: {names}. Check the cables, or edit the bench.",
+                names=names,
+            )
+        )
+    return said
 
 
 def _make_plan(protocol_name: str, bench: str, settings: dict[str, Any], seed: int) -> _Plan:
     setup = prepare(protocol_name, bench, settings, seed)
     warnings, header = checks.before_test(setup), setup.header()
     each = dialogue.seconds_per_step(setup.protocol, setup.derivation())
-    return _Plan(setup, header, each * len(setup.plan) + header.zero_samples, warnings)
+    return _Plan(
+        setup,
+        header,
+        each * len(setup.plan) + header.zero_samples,
+        warnings,
+        _unplugged(setup.bench),
+    )
 
 
 def _titles(files: dict[str, Any]) -> list[tuple[str, str]]:
@@ -259,7 +285,8 @@ class SetupPage(QWidget):
             outline.insert(0, _("It begins with a guided zero, at line pressure with no flow."))
         self._outline.setText(" ".join(outline))
         self._steps.show_block(_plan_block(header))
-        notes = [banner("warn", warning.message) for warning in plan.warnings]
+        notes = [banner("bad", text) for text in plan.unplugged]
+        notes += [banner("warn", warning.message) for warning in plan.warnings]
         if self._window.recording:
             notes.insert(0, banner("accent", _("A test is running. Another can start after it.")))
         brief = Block(

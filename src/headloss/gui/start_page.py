@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from headloss.gui.window import Window
 
 _MOST_LISTED = 12
+_FEW = 3  # sessions: with no more than these there is room, and need, for the outline
 _STATUS_MARKS = {
     Status.COMPLETE: ("good", "good"),
     Status.RUNNING: ("record", "accent"),
@@ -65,6 +66,25 @@ def _tile(icon: str, title: str, text: str, action: Callback) -> QPushButton:
     mark = picture(icon, theme.colours().accent, 32)
     tile.setLayout(column(mark, label(title, "title"), words, gap=6, margin=16, grow=words))
     return tile
+
+
+def _outline() -> QWidget:
+    stages = row(gap=22)
+    for count, (title, text) in enumerate(
+        (
+            (_("Set up"), _("Describe the specimen. The plan and any problem show at once.")),
+            (_("Run"), _("Turn the valve as the gauge says. Every second is saved as it comes.")),
+            (_("Analyse"), _("The equation comes with its ANOVA, range and uncertainty.")),
+            (_("Export"), _("A PDF report, a workbook, figures, or a network for EPANET.")),
+        ),
+        1,
+    ):
+        number = label(count, "hero")
+        number.setProperty("tone", "accent")
+        stages.addLayout(
+            column(number, label(title, "heading"), label(text, "muted", wrap=True), None, gap=3), 1
+        )
+    return card(label(_("How a test goes"), "heading"), stages)
 
 
 class StartPage(QWidget):
@@ -102,8 +122,9 @@ class StartPage(QWidget):
             tiles.addWidget(tile, 1)
         self._unfinished, self._recent = Notice(), Scrolled(gap=2, margin=0)
         recent = card(label(_("Recent sessions"), "heading"), self._recent, grow=self._recent)
+        self._outline = _outline()
         lower = row(gap=12)
-        lower.addWidget(recent, 3)
+        lower.addLayout(column(recent, self._outline, gap=12, grow=recent), 3)
         lower.addWidget(self._tools(), 1)
         hero = label(_("From the bench to the equation"), "hero")
         layout = column(hero, self._unfinished, tiles, lower, gap=14, grow=lower)
@@ -144,6 +165,7 @@ class StartPage(QWidget):
     def _list(self, sessions: list[Session]) -> None:
         none = label(_("None yet. Each test is saved as it runs, and is listed here."), "muted")
         self._recent.fill(*map(self._line, sessions), *([] if sessions else [none]))
+        self._outline.setVisible(len(sessions) <= _FEW)
         self._unfinished.clear()
         cut = next((s for s in sessions if s.status == Status.INTERRUPTED), None)
         if cut and not self._window.recording:

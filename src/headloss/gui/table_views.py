@@ -61,7 +61,7 @@ def _markup(block: Block) -> str:
             style += f"color: {colours.muted};" * faint
             style += "white-space: pre;" * (len(text) < 20 and not head)
             style += "padding-left: 16px;" * (i > 0 and numeric[i - 1] and not numeric[i])
-            width = ' width="34%"' * (i == 0 and not block.header and labelled)
+            width = ' width="40%"' * (i == 0 and not block.header and labelled)
             align = "right" if numeric[i] else "left"
             made += f'<td align="{align}"{width} style="{style}">{html.escape(one_line(text))}</td>'
         return f"<tr>{made}</tr>"

@@ -5,7 +5,9 @@ A key or a sensor that is missing here still appears in the forms, under its nam
 
 from __future__ import annotations
 
-from headloss.i18n import Message, msg
+import re
+
+from headloss.i18n import Message, _, decimal_mark, msg
 
 OPTION_NAMES = {
     "x": msg("x column"),
@@ -68,6 +70,15 @@ QUANTITY_NAMES = {
     "H": msg("Pressure"),
     "T": msg("Temperature"),
     "J": msg("Gradient"),
+}
+
+# The columns that Headloss itself adds to a table of steps.
+_COLUMN_NAMES = {
+    "step": msg("Step"),
+    "series": msg("Series"),
+    "target": msg("Target"),
+    "specimen": msg("Specimen"),
+    "source": msg("File"),
 }
 
 # A key's name, and an example of what to type. "table.key" serves where a bare key would mislead.
@@ -201,6 +212,19 @@ _BENCH_NAMES = (
 
 def bench_name(name: str) -> str:
     return next((str(known) for known in _BENCH_NAMES if known.template == name), name)
+
+
+def with_own_mark(text: str) -> str:
+    """Numbers and quantities with the reader's decimal mark: in Brazil 13.015 is thousands."""
+    return re.sub(r"(?<![\w.])(\d+)\.(?=\d)", rf"\1{decimal_mark()}", text)
+
+
+def such_as(example: str) -> str:
+    return _("e.g. {example}", example=with_own_mark(example))
+
+
+def column_name(name: str) -> str:
+    return str(_COLUMN_NAMES.get(name, name))
 
 
 def value_name(value: object) -> str:
