@@ -10,6 +10,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from headloss.bench.bench_file import load_bench
+from headloss.bench.calibrate import make_record
+from headloss.bench.calibration_record import Point, save_calibration
 from headloss.export import FORMATS
 from headloss.sessions import open_session
 
@@ -59,6 +62,20 @@ def test_replay(user, record):
     user.tab("Samples")
     losses = [float(row[3]) for row in user.rows()]
     assert len(losses) == 12 and sum(losses) / 12 == pytest.approx(step.values["Hf"].mean, 1e-4)
+
+
+def test_a_replay_with_another_calibration_makes_a_new_session(user, record):
+    original = open_session(record("F1"))
+    bench = load_bench("simulated")
+    points = [Point(reference=1.1 * flow, indicated=flow) for flow in (5, 25, 50)]
+    corrected = save_calibration(make_record(bench, "Q", points, "tank", (), 30), Path("c"))
+    user.window.replay(original.path)
+    user.click("Recalibrate…")
+    user.pick_file(corrected.resolve())
+    user.sees("F1-recalibrated.headloss")
+    again = open_session("sessions/F1-recalibrated.headloss")
+    ratio = again.steps[4].values["Q"].mean / original.steps[4].values["Q"].mean
+    assert ratio == pytest.approx(1.1 * 1.015, rel=0.01)  # the meter reads 1.5 % high
 
 
 def test_a_table_to_a_report(user):
@@ -146,6 +163,24 @@ def test_a_study_with_no_equation(user, record):
     user.sees("CUC")
     user.export(".txt", "uniformity")
     assert "CUC" in Path("uniformity.txt").read_text("utf-8")
+
+
+def test_uniformity_of_a_chosen_column_is_what_is_exported(user):
+    paste(user, "H (mca)\tq (L/h)\n10\t3\n10.1\t4\n9.9\t5\n")
+    user.choose("Model", "Uniformity")
+    user.sees("25.0 %")  # sd 1 over mean 4
+    user.export(".txt", "out")
+    written = Path("out.txt").read_text("utf-8")
+    assert "CUC" in written and "Regression" not in written
+
+
+def test_a_bare_and_a_fitted_run_give_the_equation_of_one_connector(user, record):
+    quick = {"settling__minimum": "0 s", "steps__targets": [1, 1.5, 2, 3]}
+    bare = record("bare", "connector", specimen__connectors=0, **quick)
+    user.drop(bare, record("fitted", "connector", **quick))
+    user.sees("hfe = 0.08")  # the simulated connector loses 0.0819·Q^2.183
+    user.tab("Data")
+    assert len(user.rows()) == 8
 
 
 def test_a_formula_and_its_errors(user):

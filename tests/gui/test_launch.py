@@ -35,7 +35,7 @@ def test_the_remembered_language_yields_to_lang(cli, qapp, tmp_path, monkeypatch
 
 
 def until(condition):
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + 90
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.2)

@@ -82,10 +82,10 @@ def test_every_command_has_a_key(user):
     user.press("P")
     user.sees("Paused")
     user.press("N")
-    user.type("a leak, p s q")
+    user.type("a leak, p k q")
     user.press("Return", "Space")
     user.sees("Averaging")
-    user.press("R", "S")
+    user.press("R", "K")
     user.sees("Step 2 of 15")
     user.press("Q", "Escape")
     assert user.window.recording
@@ -94,7 +94,7 @@ def test_every_command_has_a_key(user):
 
     logged = {remark.code: str(remark.text) for remark in session().remarks}
     assert list(logged) == ["paused", "note", "continued", "repeated", "skipped", "stopped"]
-    assert logged["note"] == "a leak, p s q" and session().status == Status.ABORTED
+    assert logged["note"] == "a leak, p k q" and session().status == Status.ABORTED
 
 
 def test_a_trainee_is_told_which_way_to_turn_the_valve(user):

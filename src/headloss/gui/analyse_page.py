@@ -48,6 +48,7 @@ from headloss.gui.wording import OPTION_NAMES
 from headloss.gui.worker import Worker
 from headloss.i18n import _, number
 from headloss.sessions import Session, summary
+from headloss.studies import Findings
 
 if TYPE_CHECKING:
     from headloss.gui.window import Window
@@ -80,6 +81,22 @@ def _figures(analysis: Analysis) -> list[tuple[str, str]]:
         found += [("p", regression.p, ".2g")]
     figures = [(name, number(value, spec)) for name, value, spec in found if value is not None]
     return [*figures, ("n", str(analysis.n))]
+
+
+def _indices(found: Findings) -> list[tuple[str, str]]:
+    names = {"cv": "CV", "cuc": "CUC", "du": _("DU"), "eu": _("EU")}
+    return [
+        (name, number(found.data[key], ".1f") + " %")
+        for key, name in names.items()
+        if key in found.data
+    ]
+
+
+def _large(figures: list[tuple[str, str]]) -> list[Part]:
+    return [
+        column(None, label(value, "title"), label(name, "caption"), None, gap=0)
+        for name, value in figures
+    ]
 
 
 def _equation(analysis: Analysis) -> list[Part]:
@@ -208,10 +225,8 @@ class AnalysePage(QWidget):
             problem = banner("warn", outcome.problem)
             return card(row(problem, *marks, export, gap=12, grow=problem))
         if analysis is None:
-            block = outcome.study.blocks[0]
-            title = Line(block.title, "equation")
-            facts = " · ".join(": ".join(cells) for cells in block.text_rows() if not block.header)
-            return card(row(title, *marks, export, grow=title), label(facts, "muted", wrap=True))
+            name = label(outcome.study.blocks[0].title, "title", wrap=True)
+            return card(row(name, *_large(_indices(outcome.study)), export, gap=22, grow=name))
         title = Line(model_title(analysis.fit.recipe), "heading")
         copies = (
             copy_button(partial(equation_text, analysis)),
@@ -219,12 +234,8 @@ class AnalysePage(QWidget):
             copy_button(partial(equation_latex, analysis), "LaTeX"),
         )
         words = column(*_equation(analysis), gap=3)
-        figures = (
-            column(None, label(value, "title"), label(name, "caption"), None, gap=0)
-            for name, value in _figures(analysis)
-        )
         top = row(title, *marks, None, *copies, export)
-        return card(top, row(words, *figures, gap=22, grow=words), gap=4)
+        return card(top, row(words, *_large(_figures(analysis)), gap=22, grow=words), gap=4)
 
     def _pick(self, picked: int | None) -> None:
         outcome = self.outcome
@@ -239,7 +250,7 @@ class AnalysePage(QWidget):
             if part.session and step and step.spans:
                 show = partial(self._window.replay, part.session.path, step.number)
                 parts.append(button(_("Show its samples"), show, "quiet", "steps"))
-            if step or outcome.analysis or picked in outcome.reasons:
+            if outcome.can_mark(picked):
                 text = _("Bring it back") if picked in outcome.reasons else _("Exclude…")
                 parts.append(button(text, self._exclude_or_restore, "quiet", "close"))
         bar = holder(row(words, *parts, margin=3, grow=words))
@@ -264,7 +275,7 @@ class AnalysePage(QWidget):
 
     def _exclude_or_restore(self) -> None:
         outcome, picked = self.outcome, self._looks.row
-        if not (outcome and picked):
+        if not (outcome and picked and outcome.can_mark(picked)):
             return
         place, before = outcome.place_of(picked), outcome.reasons.get(picked)
 

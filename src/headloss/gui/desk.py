@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 from headloss import units
-from headloss.analysis import Analysis, FitOptions, Source, analyse, source_of
-from headloss.analysis.charts import curve_chart, residual_chart
+from headloss.analysis import Analysis, FitOptions, Source, source_of
 from headloss.analysis.choosing import is_pipe_model, with_defaults
 from headloss.analysis.options import parse_assignments
 from headloss.analysis.source import Part
@@ -17,13 +16,14 @@ from headloss.blocks import Block
 from headloss.charts import Chart
 from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, Notice
+from headloss.export.subject import Subject
 from headloss.gui.wording import OPTION_NAMES, column_name
-from headloss.gui.worker import explain
+from headloss.gui.worker import explain, in_window_terms
 from headloss.i18n import _
 from headloss.sessions import Session, open_session
 from headloss.sessions.records import Step
 from headloss.sessions.writer import add_note, set_exclusion
-from headloss.studies import Findings, StudyOptions, findings
+from headloss.studies import Findings, StudyOptions
 from headloss.studies.uniformity import uniformity
 
 Item = Table | Session
@@ -125,7 +125,20 @@ class Desk:
         several = len(usual.x) > 1 or is_pipe_model(usual.model)
         return replace(options, at=self._list("at", "|" if several else ";"))
 
-    def study_options(self) -> StudyOptions:
+    def request(self, source: Source) -> tuple[Source, FitOptions, StudyOptions]:
+        """What to work out, for the screen or for a file."""
+        options, study = self.options(source), self._study_options()
+        if self.typed.get("model") != UNIFORMITY:
+            return source, options, study
+        flows = source.table.column(uniformity(source, options.y, study).variable.name)
+        if source.default and source.default.model is None:
+            return source, FitOptions(), study
+        # Flows with no other number beside them are taken for a sample of emitters.
+        texts = (column for column in source.table.columns if not column.is_numeric)
+        alone = replace(source.table, columns=(replace(flows, name="q"), *texts))
+        return replace(source, table=alone), FitOptions(), study
+
+    def _study_options(self) -> StudyOptions:
         diameter, roughness = (
             self._quantity(key, "length").si if self._text(key) else None
             for key in ("diameter", "roughness")
@@ -154,8 +167,13 @@ class Outcome:
         return list({w.message: w for w in (*own, *self.study.warnings)}.values())
 
     @property
+    def of_rows(self) -> Analysis | None:
+        """The analysis, if its points are the source's rows. Those of a connector are derived."""
+        return self.analysis if self.analysis and self.analysis.source is self.source else None
+
+    @property
     def table(self) -> Table:
-        return self.analysis.table if self.analysis else self.source.table
+        return self.of_rows.table if self.of_rows else self.source.table
 
     @cached_property
     def listing(self) -> Table:
@@ -163,13 +181,17 @@ class Outcome:
         columns = tuple(replace(c, name=column_name(c.name)) for c in self.table.columns)
         cells = [""] * len(self.table)
         said = cache(str)  # a million rows may share one reason
-        for exclusion in self.analysis.excluded if self.analysis else ():
+        for exclusion in self.of_rows.excluded if self.of_rows else ():
             cells[exclusion.row - 1] = said(exclusion.text)
         for row, reason in self.reasons.items():
             cells[row - 1] = reason
         return Table(
             (Column(_("Left out"), None, tuple(cells)), *columns) if any(cells) else columns
         )
+
+    def can_mark(self, row: int) -> bool:
+        """Whether a row can be left out, or brought back. A table's can leave only a fit."""
+        return bool(self.analysis or self.part_of(row)[1] or row in self.reasons)
 
     def place_of(self, row: int) -> tuple[int, int]:
         """Which item a row of the stacked table is from, and its row there."""
@@ -194,28 +216,20 @@ def work_out(desk: Desk) -> Outcome:
 
 
 def _fitted(desk: Desk) -> Outcome:
-    source = source_of(*desk.items)
-    outcome = Outcome(desk, source)
+    outcome = Outcome(desk, source_of(*desk.items))
     try:
-        options, study = desk.options(source), desk.study_options()
-        outcome = replace(outcome, options=options)
-        if desk.typed.get("model") == UNIFORMITY:
-            return replace(outcome, study=uniformity(source, options.y, study).findings)
+        outcome = replace(outcome, options=desk.options(outcome.source))
+        # Through the exporter's own subject, so that a file holds just what the screen shows.
+        results = Subject(*desk.request(outcome.source), samples=False).results()
     except HeadlossError as error:
         return replace(outcome, problem=explain(error))
-    try:
-        analysis = analyse(source, options)
-    except HeadlossError as error:
-        # A study such as uniformity needs no equation, unless the user has asked for one.
-        asked = options.x or options.model or options.formula
-        found = Findings() if asked else findings(source, None, study)
-        if found.blocks:
-            return replace(outcome, study=found)
-        return replace(outcome, problem=explain(error))
-    return replace(
-        outcome,
-        analysis=analysis,
-        blocks=all_blocks(analysis),
-        charts=(curve_chart(analysis), residual_chart(analysis)),
-        study=findings(source, analysis, study),
-    )
+    if analysis := results.analysis:
+        blocks, charts = all_blocks(analysis), results.charts[:2]
+        return replace(
+            outcome, analysis=analysis, blocks=blocks, charts=charts, study=results.study
+        )
+    if outcome.options.reasons:
+        problem = _("Uniformity takes every row of a table. Bring back the rows left out.")
+        return replace(outcome, problem=problem)
+    problem = "" if results.study.blocks else " ".join(w.message for w in results.study.warnings)
+    return replace(outcome, study=results.study, problem=in_window_terms(problem))

@@ -99,8 +99,8 @@ class ExportDialog(dialogs.Dialog):
         table = "samples" if self._samples.isChecked() else None
 
         def write() -> tuple[Notice, ...]:
-            options, study = desk.options(source), desk.study_options()
-            return export(path, source, options, table=table, force=force, study_options=study)
+            data, options, study = desk.request(source)
+            return export(path, data, options, table=table, force=force, study_options=study)
 
         self._write.setEnabled(False)
         self.notice.say("accent", _("Writing…"))

@@ -124,6 +124,8 @@ class FitForm(QWidget):
         chosen, listed = self._typed.get(key, ""), dict(options)
         if chosen:
             listed.setdefault(chosen, chosen)
+        else:  # the first entry stands for it already
+            listed = {v: words for v, words in listed.items() if usual not in (v, words)}
         self._choices[key].offer([("", usual), *listed.items()], chosen)
 
     def show_outcome(self, outcome: Outcome) -> None:
@@ -150,7 +152,14 @@ class FitForm(QWidget):
         self._offer("method", automatic("method", used), methods.items())
         self._offer_units("x-unit", fit.x[0] if fit else None)
         self._offer_units("y-unit", fit.y if fit else None)
-        self._offer("by", _("no groups"), ((name, words) for name, words, _numeric in named))
+        grouped = (
+            outcome.analysis.options.by if outcome.analysis and not self._typed.get("by") else None
+        )
+        self._offer(
+            "by",
+            column_name(grouped) if grouped else _("no groups"),
+            ((name, words) for name, words, _numeric in named),
+        )
         self._offer("sigma", _("all alike"), numeric)
 
     def _offer_units(self, key: str, variable: Variable | None) -> None:

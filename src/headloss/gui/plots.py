@@ -77,7 +77,8 @@ def faded(colour: str, opacity: float) -> QColor:
 
 
 def _legend_text(series: Series) -> str:
-    text, every = one_line(series.label)[:50], len(series.x) // _MOST_POINTS + 1
+    text, every = one_line(series.label), len(series.x) // _MOST_POINTS + 1
+    text = text if len(text) <= 36 else f"{text[:20]}…{text[-14:]}"
     thinned = series.style == "points" and every > 1
     return _("{name} (one in {n} is drawn)", name=text, n=every) if thinned else text
 
@@ -124,15 +125,31 @@ class ChartView(QWidget):
         ):
             plot.getAxis(side).name_it(text)
             plot.getAxis(side).logMode = log
+        # A legend of a dozen specimens would hide their points.
+        crowded = sum(bool(series.label) for series in chart.series) > _MOST_LABELS
         for series in chart.series:
             item = self._add(series)
-            if series.label and len(self._legend.items) < _MOST_LABELS:
+            listed = series.label and not (crowded and series.style == "points")
+            if listed and len(self._legend.items) < _MOST_LABELS:
                 self._legend.addItem(item, html.escape(_legend_text(series)))
                 self._legend.items[-1][0].mouseClickEvent = lambda _event: None
         self._legend.setVisible(bool(self._legend.items))
         self._ring.clear()
         plot.addItem(self._ring, ignoreBounds=True)
         self._show_all()
+        self._place_legend()
+
+    def _place_legend(self) -> None:
+        """In the corner with the fewest points."""
+        (left, right), (bottom, top) = self._plot.vb.viewRange()
+        hidden = {(0, 0): 0, (1, 0): 0, (1, 1): 0, (0, 1): 0}
+        for series in self.chart.series:
+            x, y = self._scaled(series.x[:_MOST_POINTS], series.y[:_MOST_POINTS])
+            across, down = (x - left) / (right - left), (top - y) / (top - bottom)
+            for i, j in hidden:
+                hidden[i, j] += int(np.sum((abs(across - i) < 0.42) & (abs(down - j) < 0.28)))
+        i, j = min(hidden, key=lambda corner: hidden[corner])
+        self._legend.anchor((i, j), (i, j), (10 - 20 * i, 4 - 8 * j))
 
     def _show_all(self) -> None:
         self._plot.vb.autoRange(padding=0.07)
@@ -183,7 +200,7 @@ class ChartView(QWidget):
         return pg.ScatterPlotItem(
             x[shown],
             y[shown],
-            symbol=_MARKERS[series.group % len(_MARKERS)],
+            symbol=_MARKERS[(series.group + series.group // len(_MARKERS)) % len(_MARKERS)],
             size=9 if len(shown) < 200 else 5,
             brush=colour,
             pen=theme.colours().card if len(shown) < 200 else None,

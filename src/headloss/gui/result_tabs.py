@@ -110,8 +110,9 @@ class ResultTabs(QTabWidget):
     def _curve(self) -> QWidget:
         looks, (curve, residuals) = self._looks, self._outcome.charts
         self.curve, self._residuals = ChartView(), ChartView()
-        self.curve.picked.connect(self._point_picked)
-        self._residuals.picked.connect(self._residual_picked)
+        if self._outcome.of_rows:
+            self.curve.picked.connect(self._point_picked)
+            self._residuals.picked.connect(self._residual_picked)
         self._log_x = tick_box(_("Log x"), looks.log_x, lambda _on: self._draw())
         self._log_y = tick_box(_("Log y"), looks.log_y, lambda _on: self._draw())
         self._draw()
@@ -140,8 +141,9 @@ class ResultTabs(QTabWidget):
         self._ring()
 
     def _ring(self) -> None:
-        assert self._outcome.analysis
-        points = self._outcome.analysis.all_points
+        if not self._outcome.of_rows:
+            return
+        points = self._outcome.of_rows.all_points
         at = np.flatnonzero(points.rows == self._looks.row)
         if self.curve and len(at) and points.x.shape[1] == 1:
             self.curve.ring(points.x[at[0], 0], points.y[at[0]])

@@ -119,15 +119,15 @@ class RunPage(QWidget):
         test = self._test
 
         def key(icon: str, text: str, letter: str, action: Callback, *more: str) -> KeyButton:
-            # With Ctrl, the key also works while a reading is being typed.
-            return KeyButton(icon, text, [letter, f"Ctrl+{letter}", *more], action)
+            return KeyButton(icon, text, [letter, *more], action)
 
         self._pause = key("pause", _("Pause"), "P", self._toggle_pause, "Space")
         self._accept = key("check", _("Accept"), "A", lambda: test.send(Action.ACCEPT))
         self._accept.setToolTip(_("Start averaging at the flow as it is."))
         repeat = key("repeat", _("Repeat"), "R", lambda: test.send(Action.REPEAT))
         repeat.setToolTip(_("Repeat this step if its averaging has begun, else the one before."))
-        skip = key("skip", _("Skip"), "S", lambda: test.send(Action.SKIP))
+        # Not S, which in Portuguese answers yes.
+        skip = key("skip", _("Skip"), "K", lambda: test.send(Action.SKIP))
         self._readings = key("table", _("Readings"), "E", self._focus_form)
         note = key("note", _("Note"), "N", self._ask_note)
         commands = row(self._pause, self._accept, repeat, skip, note, self._readings, None, gap=6)
@@ -148,7 +148,8 @@ class RunPage(QWidget):
             self._speed = speed_choice(test.runner.pacer.speed, self._set_speed)
             self._speed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             commands.addWidget(self._speed)
-        commands.addWidget(key("stop", _("Stop"), "Q", self._ask_stop))
+        # With Ctrl, it also works while a reading is being typed.
+        commands.addWidget(key("stop", _("Stop"), "Q", self._ask_stop, "Ctrl+Q"))
         return commands
 
     def _turning(self, by: float) -> Callback:

@@ -23,7 +23,7 @@ from headloss.i18n import _
 from headloss.sessions import Session, summary
 from headloss.sessions.records import Step
 
-_FEWEST_TO_FIT = 3
+_FEWEST_TO_FIT = 3  # different targets
 _LOG_LINES = 100
 
 
@@ -96,7 +96,8 @@ class StepTabs(QTabWidget):
         self.steps.show_block(replace(block, header=block.header[:-1]))  # the budget is in Analyse
         self.steps.scrollToBottom()
         chart, asked = _points(session), session.header.analysis
-        if len(steps) >= _FEWEST_TO_FIT and asked.model and len(asked.x) == 1:
+        levels = {step.target for step in session.steps}
+        if len(levels) >= _FEWEST_TO_FIT and asked.model and len(asked.x) == 1:
             # The line already drawn stays until the new one is ready, or it would flicker.
             self.curve.draw(replace(chart, series=(*self.curve.chart.series[:-1], *chart.series)))
             self._fitter.start(lambda: _curve(session), lambda fit: self._show_fit(chart, fit))

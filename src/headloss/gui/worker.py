@@ -11,10 +11,11 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer
 
 from headloss.errors import HeadlossError
-from headloss.gui.wording import OPTION_NAMES, bench_name
+from headloss.gui.wording import OPTION_NAMES, bench_name, value_name
 from headloss.i18n import _
 
 Result = TypeVar("Result")
+_MARKS = {"comma": ",", "semicolon": ";", "point": ".", "tab": "\t", "space": " "}
 
 
 def in_window_terms(text: str) -> str:
@@ -24,6 +25,8 @@ def in_window_terms(text: str) -> str:
         return f"“{OPTION_NAMES[option[1]]}”" if option[1] in OPTION_NAMES else option[0]
 
     text = text.replace("--bench simulated", f"“{bench_name('Simulated bench')}”")
+    for word, mark in _MARKS.items():
+        text = re.sub(rf"(--delimiter|--decimal) {word}\b", rf"\1 = {value_name(mark)}", text)
     return re.sub(r"(?<!\S)--([a-z][a-z-]*)", field, text)
 
 
