@@ -23,6 +23,7 @@ _KEYS = {
     "k": Action.SKIP,  # not "s", which is yes in Portuguese
     "q": Action.STOP,
 }
+_YES = ("", "g", "y", "yes", "s", "sim")  # only these, so that a stray word never starts a pump
 HELP = msg(
     "Type a letter and Enter: p pause, g go on, a accept the flow as it is, r repeat, k skip, "
     "q stop, n TEXT note."
@@ -107,10 +108,9 @@ class Keyboard:
     def _answer(self, question: Question) -> None:
         if question.channels:
             self._runner.send(self._take_readings(question))
-        elif self._typing or not self._unattended:
-            # A stray word must never start a pump, so only these count as a yes.
+        elif (self._typing and not self._ended) or not self._unattended:
             prompt = _("{question} Enter goes on; q stops.", question=question.text)
-            while self._line(prompt).lower() not in ("", "g", "y", "yes", "s", "sim"):
+            while self._line(prompt).lower() not in _YES:
                 tell(HELP)
             self._runner.send(Action.GO_ON)
 
@@ -132,7 +132,7 @@ class Keyboard:
                 done -= 1
                 typed[fields[done][0].name].pop()
             elif done == len(fields):
-                done += not line
+                done += line.lower() in _YES
             else:
                 done += self._accept(line, *fields[done], typed)
         return Readings(typed)

@@ -35,6 +35,7 @@ class LiveView:
         )
         self._task = self._bar.add_task("")
         self._header: Header
+        self._pump_steers = False
 
     def __enter__(self) -> Self:
         return self
@@ -73,6 +74,7 @@ class LiveView:
                 if event.kind == "alarm":
                     self._console.bell()
             case Remark():
+                self._pump_steers |= event.code == "pump-started"
                 self.say(event.text)
             case Question() | QuestionClosed():
                 self._show_bar(isinstance(event, QuestionClosed))
@@ -90,7 +92,9 @@ class LiveView:
         header = self._header
         step = header.plan[sample.step - 1] if sample.step else None
         needed = header.samples_per_step if step else header.zero_samples
-        state = str(dialogue.advice(header, step, sample) or PHASE_NAMES[sample.phase])
+        # A hand on the valve would only fight the pump.
+        advice = None if step and self._pump_steers else dialogue.advice(header, step, sample)
+        state = str(advice or PHASE_NAMES[sample.phase])
         if sample.phase == Phase.AVERAGING:
             state += f" {sample.count}/{needed}"
         readings = [

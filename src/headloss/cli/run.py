@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -28,6 +24,7 @@ from headloss.cli.keyboard import Keyboard
 from headloss.cli.live import LiveView
 from headloss.cli.output import JsonFlag, print_json, tell
 from headloss.cli.results import print_results
+from headloss.cli.terminal import relayed, stopping_on_signals
 from headloss.errors import HeadlossError
 from headloss.i18n import _
 from headloss.sessions import open_session
@@ -63,9 +60,15 @@ def command(
 
 def conduct(runner: Runner, *, unattended: bool, as_json: bool) -> None:
     """Carry a test out in the terminal and print its results."""
-    with LiveView() as view, _stopping_on_signals(runner):
-        ended = runner.run([view, Keyboard(runner, unattended=unattended)])
-    if ended.status != Status.COMPLETE or ended.reason:
+    with (
+        LiveView() as view,
+        stopping_on_signals(lambda: runner.send(Action.STOP)),
+        relayed([view, Keyboard(runner, unattended=unattended)]) as terminal,
+    ):
+        ended = runner.run([terminal])
+    if ended.status == Status.COMPLETE and ended.reason:
+        raise HeadlossError(f"{ended.reason} " + _("The session is in {path}", path=runner.path))
+    if ended.status != Status.COMPLETE:
         advice = _(
             'What was recorded is kept. To go on: headloss resume "{path}"', path=runner.path
         )
@@ -76,18 +79,3 @@ def conduct(runner: Runner, *, unattended: bool, as_json: bool) -> None:
     else:
         print_results(session)
     tell(_("The session is in {path}", path=runner.path))
-
-
-@contextmanager
-def _stopping_on_signals(runner: Runner) -> Iterator[None]:
-    """Make Ctrl+C and its kin a command, so that a second press cannot cut a pump's stop short."""
-    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name) for name in names if on_main_thread and hasattr(signal, name)]
-    numbers = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
-    before = {n: signal.signal(n, lambda *_frame: runner.send(Action.STOP)) for n in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
