@@ -27,6 +27,8 @@ def is_session(path: Path) -> bool:
 def cannot_write(path: Path, error: OSError) -> HeadlossError:
     if error.errno == errno.ENOSPC:
         remedy = _("The disk is full: free some space, or choose another disk.")
+    elif error.errno == errno.ENAMETOOLONG:
+        remedy = _("Choose a shorter name.")
     elif isinstance(error, FileNotFoundError | NotADirectoryError):
         remedy = _("Its folder does not exist: create it, or choose another.")
     else:

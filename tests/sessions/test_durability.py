@@ -7,9 +7,10 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from headloss import HeadlossError, open_session
 from headloss.bench.awake import keep_awake
 from headloss.bench.dialogue import Action
 from headloss.bench.replay import replay
-from headloss.sessions import writer
+from headloss.sessions import lock, writer
 from headloss.sessions.records import Sample, Zero
 from kills import kill_and_resume
 
@@ -257,3 +258,28 @@ def test_windows_is_asked_to_stay_awake(monkeypatch):
     with keep_awake():
         assert asked == [0x80000003]  # ES_CONTINUOUS | ES_SYSTEM_REQUIRED | ES_DISPLAY_REQUIRED
     assert asked[1:] == [0x80000000]
+
+
+def test_a_deleted_sessions_journal_stays_out_of_a_replay_of_its_name(tmp_path, finished):
+    path = tmp_path / "s.headloss"
+    with program(*RUN, "--speed", 300, "-o", path) as process:
+        wait_for_samples(path, process, 60)
+        process.kill()
+    path.unlink()
+    assert Path(f"{path}-wal").exists()
+    original = open_session(finished)
+    assert replay(original, output=path).checksum == original.checksum
+
+
+def test_a_writer_that_waited_for_the_lock_really_holds_it(tmp_path):
+    path = tmp_path / "s.headloss"
+    threading.Timer(0.2, lock.WriterLock(path).release).start()
+    second = lock.WriterLock(path, patience=20)
+    assert lock.is_recording(path)
+    second.release()
+
+
+def test_a_windows_share_has_an_address_that_sqlite_takes():
+    share, local = PureWindowsPath("//lab/data/a b.headloss"), PureWindowsPath("C:/a.headloss")
+    assert lock.address(share, "ro") == "file:////lab/data/a%20b.headloss?mode=ro"
+    assert lock.address(local, "rw") == "file:///C:/a.headloss?mode=rw"

@@ -12,15 +12,15 @@ from pathlib import Path
 from headloss.errors import HeadlossError
 from headloss.i18n import _
 from headloss.sessions import schema
-from headloss.sessions.lock import WriterLock
+from headloss.sessions.lock import WriterLock, address
 
 # Larger files are checked by their checksums alone when read, so that they open at once.
 _FULL_CHECK_BYTES = 4_000_000
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    address = f"{path.resolve().as_uri()}?mode={mode}"
-    database = sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
+    uri = address(path.resolve(), mode)
+    database = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
     try:
         database.execute("PRAGMA trusted_schema = OFF")
         database.execute("PRAGMA user_version")  # SQLite opens the file only when first asked

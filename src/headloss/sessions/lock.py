@@ -8,11 +8,18 @@ from __future__ import annotations
 
 import sqlite3
 import sys
+import time
 from contextlib import closing, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from headloss.errors import HeadlossError
 from headloss.i18n import _
+
+
+def address(path: PurePath, mode: str) -> str:
+    """SQLite's URI for an absolute path. It takes no host, so a Windows share goes in the path."""
+    place = path.as_uri().removeprefix("file://")
+    return f"file://{place if place.startswith('/') else '//' + place}?mode={mode}"
 
 
 def _lock_path(session: Path) -> Path:
@@ -22,8 +29,8 @@ def _lock_path(session: Path) -> Path:
 
 def is_recording(session: Path) -> bool:
     try:
-        address = f"{_lock_path(session).as_uri()}?mode=ro"
-        with closing(sqlite3.connect(address, uri=True, timeout=0)) as probe:
+        uri = address(_lock_path(session), "ro")
+        with closing(sqlite3.connect(uri, uri=True, timeout=0)) as probe:
             probe.execute("SELECT count(*) FROM sqlite_master")
     except sqlite3.Error as error:
         return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
@@ -45,8 +52,16 @@ class WriterLock:
 
     def __init__(self, session: Path, patience: float = 1.0) -> None:
         self._path = _lock_path(session)
+        deadline = time.monotonic() + patience
+        # Each try opens the file anew: the one that was waited for is deleted on its release.
+        while not self._take():
+            if time.monotonic() >= deadline:
+                raise already_recording(session)
+            time.sleep(0.02)
+
+    def _take(self) -> bool:
         self._holder = sqlite3.connect(
-            self._path, timeout=patience, isolation_level=None, check_same_thread=False
+            self._path, timeout=0, isolation_level=None, check_same_thread=False
         )
         try:
             self._holder.execute("PRAGMA journal_mode = OFF")
@@ -55,7 +70,11 @@ class WriterLock:
             self._holder.close()
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
-            raise already_recording(session) from None
+            return False
+        if not self._path.exists():
+            self._holder.close()
+            return False
+        return True
 
     def release(self) -> None:
         # Windows cannot delete an open file. Elsewhere it must go while still locked, or a second

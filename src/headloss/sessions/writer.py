@@ -81,6 +81,11 @@ def _lay_out(path: Path, header: Header, documents: Iterable[Document]) -> None:
         database.execute("COMMIT")
 
 
+def _clear_journal(path: Path) -> None:
+    """The journal of a deleted session would be replayed into a new one of its name."""
+    Path(f"{path}-wal").unlink(missing_ok=True)
+
+
 class SessionWriter:
     """The one writer of a session. Use it as a context manager.
 
@@ -106,8 +111,7 @@ class SessionWriter:
         with _locking(path) as lock:
             with files.writing(path) as scratch:
                 _lay_out(scratch, header, documents)
-                # A deleted session's journal would be replayed into this one.
-                Path(f"{path}-wal").unlink(missing_ok=True)
+                _clear_journal(path)
             return cls(path, lock, durable=durable)
 
     @classmethod
@@ -164,12 +168,16 @@ class SessionWriter:
 
 def check_new_path(path: Path) -> None:
     """Refuse a name that a new session cannot take."""
-    if path.exists():
-        raise HeadlossError(
-            _("{path} exists, and a session is never replaced. Choose another name.", path=path)
-        )
-    if not path.parent.is_dir():
-        raise files.cannot_write(path, FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT)))
+    try:
+        if path.exists():
+            raise HeadlossError(
+                _("{path} exists, and a session is never replaced. Choose another name.", path=path)
+            )
+        if not path.parent.is_dir():
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
+        Path(f"{path}-journal").exists()  # SQLite's own files need longer names still
+    except OSError as error:
+        raise files.cannot_write(path, error) from error
 
 
 def write_whole(
@@ -183,6 +191,7 @@ def write_whole(
             for record in records:
                 writer.write(record)
         check_new_path(path)
+        _clear_journal(path)
         scratch.replace(path)
     except OSError as error:
         raise files.cannot_write(path, error) from error
