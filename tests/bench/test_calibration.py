@@ -2,6 +2,7 @@
 
 import io
 import tomllib
+from pathlib import Path
 
 import pytest
 from scipy.stats import linregress
@@ -126,3 +127,38 @@ def test_monitor_shows_each_signals_health(cli):
     assert good["Q"]["value"] == pytest.approx(2, rel=0.02)
     assert good["Q"]["signal"] == pytest.approx(1 + 4 * 2.05 / 120, abs=0.002)
     assert "no signal" in cli(*monitor, "--set", "simulation.faults=open-loop@0+99").out
+
+
+def test_signals_are_read_at_the_supply_that_the_table_gives(cli, tmp_path):
+    calibrate = ("calibrate", "P_in", "--bench", "sand-filter-pci6221", "--from", "points.csv")
+    signals = [4.9 * (0.0012858 * pressure + 0.04) for pressure in TRUE]  # of a perfect sensor
+    table(tmp_path, "Reference (kPa),Signal (V)", list(zip(TRUE, signals, strict=True)))
+    assert "exactly 5 V" in cli(*calibrate).err
+    rows = [(true, f"{signal},4.9") for true, signal in zip(TRUE, signals, strict=True)]
+    table(tmp_path, "Reference (kPa),Signal (V),Vs (V)", rows)
+    result = cli(*calibrate, "--json")
+    assert (result.json["slope"], result.json["intercept"]) == pytest.approx((1, 0), abs=1e-9)
+    assert "exactly 5 V" not in result.err
+
+
+def test_unnamed_references_are_not_taken_for_one_instrument(cli, tmp_path):
+    for name in ("P_in", "P_out"):
+        words = "--bench", "simulated", "--from", table(tmp_path), "--uncertainty", "2 kPa"
+        assert cli("calibrate", name, *words).code == 0
+    step = record(tmp_path / "s.headloss", SHORT | {"zero.samples": 0}).steps[0]
+    assert [abs(t.u) for t in step.values["Hf"].terms if t.kind == "reference"] == [1, 1]
+
+
+def test_replay_questions_records_that_may_be_the_wrong_ones(cli, tmp_path):
+    record(tmp_path / "s.headloss", SHORT)
+    path = Path(cli(*CALIBRATE, "--from", table(tmp_path), *REFERENCE, "--json").json["path"])
+    replay = "replay", "s.headloss", "--calibration", str(path)
+    assert "Two of these records are for P_in" in cli(*replay, *replay[2:]).err
+    assert "another bench" not in cli(*replay).err
+    path.write_text(path.read_text("utf-8").replace("Simulated bench", "Other"), "utf-8")
+    assert 'another bench, "Other"' in cli(*replay).err
+
+
+def test_calibrating_with_no_standard_input_says_what_is_lacking(cli, monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    assert "at least 3 points" in cli(*CALIBRATE).err

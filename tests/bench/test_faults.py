@@ -174,3 +174,35 @@ def test_a_display_that_fails_does_not_end_the_recording(tmp_path):
     ended = runner_for(tmp_path / "s.headloss", SHORT).run([lambda event: 1 / 0])
     assert ended.status == "complete"
     assert codes(headloss.open_session(tmp_path / "s.headloss")).count("display") == 1
+
+
+def test_a_signal_stuck_from_the_first_second_stays_out_of_the_zero(tmp_path):
+    settings = SHORT | {"zero.samples": 30, "simulation.faults": ["stuck:P_in@0+25"]}
+    session = record(tmp_path / "s.headloss", settings)
+    zero = next(r for r in session.history if hasattr(r, "offsets"))
+    assert [tuple(span) for span in zero.spans] == [(25, 54)]
+
+
+def test_a_zero_forced_with_water_flowing_is_warned_of(tmp_path):
+    def operator(runner, event):
+        if isinstance(event, Sample) and event.time == 0:
+            runner.send(TurnValve(0.6))
+        if isinstance(event, Sample) and event.time == 30:
+            runner.send(Action.ACCEPT)
+        if isinstance(event, Sample) and event.time == 45:
+            runner.send(Action.STOP)
+
+    session = record(tmp_path / "s.headloss", SHORT, training=True, listener=operator)
+    assert codes(session, "warning") == ["zero-with-flow"]
+
+
+def test_a_negative_loss_points_to_swapped_taps(tmp_path):
+    session = record(tmp_path / "s.headloss", SHORT | {"simulation.b0": -1.8})
+    assert codes(session, "warning") == ["loss-negative"] * 3
+
+
+def test_a_law_that_overflows_ends_the_simulation(tmp_path):
+    settings = SHORT | {"simulation.model": "power", "simulation.b1": 1000}
+    session = record(tmp_path / "s.headloss", settings)
+    assert session.status == "aborted"
+    assert any("Overflow" in str(remark.text) for remark in session.remarks)

@@ -163,3 +163,17 @@ def test_init_makes_a_workspace_and_keeps_what_is_there(cli, tmp_path):
     assert cli("init", "lab", "--json").json["created"] == []
     assert edited.read_text() == "mine"
     assert cli("show", "lab/sessions/example-simulated.headloss", "--json").json["simulated"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("--set", "channels.P_out.input=ai1"), "P_in and P_out read the same input"),
+        (("--set", "liquid.temperature=3 m"), "liquid.temperature: "),
+        (("--set", "specimen.smallest_loss=3 L"), "specimen.smallest_loss: "),
+        (("-o", "x" * 300), "cannot be written"),
+    ],
+)
+def test_slips_are_named_before_the_test_starts(cli, words, message):
+    result = cli("run", "sand-filter", "--bench", "simulated", "--yes", "--speed", "max", *words)
+    assert result.code == 1 and message in result.err

@@ -159,3 +159,45 @@ def test_ctrl_c_stops_a_real_drive(tmp_path, signal_name):
             process.send_signal(getattr(signal, signal_name))
         assert (process.returncode, drive.speed) == (1, 0)
     assert headloss.open_session(tmp_path / "s.headloss").status == "aborted"
+
+
+def test_a_signal_lost_while_the_start_is_confirmed_means_asking_again(tmp_path):
+    asked = []
+
+    def operator(runner, event):
+        if isinstance(event, Question):
+            asked.append(event.code)
+        if isinstance(event, Sample) and event.time == 1:
+            runner.send(Action.GO_ON)
+        if isinstance(event, Question) and len(asked) == 2:
+            runner.send(Action.STOP)
+
+    settings = SHORT | PUMP | {"zero.samples": 0, "simulation.faults": ["open-loop@1+20"]}
+    session = record(tmp_path / "s.headloss", settings, unattended=False, listener=operator)
+    assert asked == ["pump", "pump"]
+    assert "pump-started" not in codes(session)
+
+
+def test_the_pump_does_not_start_in_a_pause(tmp_path):
+    def operator(runner, event):
+        if isinstance(event, Sample) and event.time == 1:
+            runner.send(Action.STOP)
+
+    runner = runner_for(tmp_path / "s.headloss", SHORT | PUMP | {"zero.samples": 0})
+    runner.send(Action.PAUSE)
+    runner.run([lambda event: operator(runner, event)])
+    assert "pump-started" not in codes(headloss.open_session(runner.path))
+
+
+@pytest.mark.parametrize("second_failure", [None, OSError("port")])
+def test_a_failed_stop_does_not_hide_why_it_was_needed(tmp_path, monkeypatch, second_failure):
+    failures = [second_failure, HeadlossError("no reply")]
+
+    def stop(pump):
+        if failure := failures.pop():
+            raise failure
+
+    monkeypatch.setattr(SimulatedPump, "stop", stop)
+    session = record(tmp_path / "s.headloss", SHORT | PUMP | {"pump.max_pressure": "150 kPa"})
+    expected = ["overpressure", "pump-not-stopped"] if second_failure else ["overpressure"]
+    assert codes(session, "alarm") == expected

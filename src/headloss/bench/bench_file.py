@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -188,7 +189,23 @@ def load_bench(name: str, settings: Mapping[str, Any] | None = None) -> Bench:
     path = find_bench(name)
     text = toml_files.with_settings(toml_files.read_text(path), settings or {}, path.name)
     folders = (workspace.examples() / "calibrations", calibration_folder(path))
-    return parse_bench(path.name, text).with_newest_calibrations(dict.fromkeys(folders))
+    bench = parse_bench(path.name, text)
+    _check_inputs(bench, path.name)
+    return bench.with_newest_calibrations(dict.fromkeys(folders))
+
+
+def _check_inputs(bench: Bench, place: str) -> None:
+    """A table copied from another channel would give a believable, wrong number."""
+    for first, second in itertools.combinations(bench.wired.values(), 2):
+        if (first.device_name, first.input) == (second.device_name, second.input):
+            raise HeadlossError(
+                _(
+                    "{place}: {first} and {second} read the same input. Give each its own.",
+                    place=place,
+                    first=first.name,
+                    second=second.name,
+                )
+            )
 
 
 def parse_bench(place: str, text: str) -> Bench:

@@ -61,7 +61,8 @@ def take_point(
 def _pick(
     table: Table, channel: Channel, reference: str | None, indicated: str | None
 ) -> tuple[Column, Column]:
-    numeric = [column for column in table.columns if column.is_numeric]
+    supply = _supply_column(table, channel)
+    numeric = [column for column in table.columns if column.is_numeric and column is not supply]
 
     def named(column: Column, words: Sequence[str]) -> bool:
         return any(word in fold(column.name) for word in words)
@@ -91,6 +92,12 @@ def _pick(
     return references[0], readings[0]
 
 
+def _supply_column(table: Table, channel: Channel) -> Column | None:
+    """The column named after the channel that measures this sensor's supply."""
+    name = channel.sensor.supply_channel
+    return next((c for c in table.columns if name and fold(c.name) == fold(name)), None)
+
+
 def _is_signal(column: Column, channel: Channel) -> bool:
     if not isinstance(channel, WiredChannel):
         return False
@@ -99,7 +106,7 @@ def _is_signal(column: Column, channel: Channel) -> bool:
     return units.kind_of(column.unit) in {"voltage", "current"} - {units.kind_of(channel.unit)}
 
 
-def _in_channel_unit(column: Column, channel: Channel) -> Floats:
+def _in_channel_unit(column: Column, channel: Channel, supply: Column | None) -> Floats:
     if not (isinstance(channel, WiredChannel) and _is_signal(column, channel)):
         return units.convert(column.numbers, column.unit or channel.unit, channel.unit)
     wanted = channel.signal_unit or "V"
@@ -107,15 +114,20 @@ def _in_channel_unit(column: Column, channel: Channel) -> Floats:
     shunt = channel.sensor.shunt if isinstance(channel.sensor, CurrentLoop) else None
     if shunt and units.kind_of(unit) == "current":
         signal, unit = units.convert(signal, unit, "A") * shunt, "V"
-    return channel.sensor.value(units.convert(signal, unit, wanted))
+    signal = units.convert(signal, unit, wanted)
+    if supply is None:
+        return channel.sensor.value(signal)
+    volts = units.convert(supply.numbers, supply.unit or "V", "V")
+    return np.array(list(map(channel.sensor.value, signal.tolist(), volts.tolist())))
 
 
 def points_from(
     table: Table, channel: Channel, reference: str | None = None, indicated: str | None = None
 ) -> list[Point]:
     """Points from a column of references and one of the sensor's readings or its signal."""
+    supply = _supply_column(table, channel)
     true, shown = (
-        _in_channel_unit(c, channel) for c in _pick(table, channel, reference, indicated)
+        _in_channel_unit(c, channel, supply) for c in _pick(table, channel, reference, indicated)
     )
     for row in np.flatnonzero(np.isfinite(true) != np.isfinite(shown)).tolist():
         raise HeadlossError(
@@ -127,6 +139,22 @@ def points_from(
         )
     pairs = zip(true.tolist(), shown.tolist(), strict=True)
     return [Point(reference=r, indicated=i) for r, i in pairs if math.isfinite(r)]
+
+
+def table_warnings(
+    table: Table, channel: Channel, reference: str | None = None, indicated: str | None = None
+) -> list[Notice]:
+    """What `points_from` had to assume."""
+    name = channel.sensor.supply_channel
+    is_signal = _is_signal(_pick(table, channel, reference, indicated)[1], channel)
+    if not (name and is_signal) or _supply_column(table, channel) is not None:
+        return []
+    text = msg(
+        "The supply was taken as exactly 5 V, and any difference becomes an error of gain. Add a "
+        "column {name} with the supply at each point.",
+        name=name,
+    )
+    return [Notice("calibration-supply", text)]
 
 
 def make_record(
@@ -150,8 +178,9 @@ def make_record(
         unit=channel.unit,
         transfer=channel.sensor.line(None) if isinstance(channel, WiredChannel) else None,
         points=tuple(points),
+        # References of one name are one instrument, whose error cancels in a difference.
         reference=Reference.model_validate(
-            {"name": reference or "?", "uncertainty": list(uncertainty)}
+            {"name": reference or f"? ({name})", "uncertainty": list(uncertainty)}
         ),
     )
     slope = record.line(record.unit).slope

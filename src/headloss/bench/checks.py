@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from collections.abc import Sequence
+from statistics import fmean
 
 from headloss import units
 from headloss.bench.bench_file import Bench
 from headloss.bench.channel import HandChannel, WiredChannel
+from headloss.bench.derive import Derivation
+from headloss.bench.settling import Gate
 from headloss.bench.setup import Setup
 from headloss.errors import HeadlossError, Notice, suggest
 from headloss.i18n import _, msg
@@ -19,12 +23,15 @@ DERIVED_CODES = (
     "calibration-missing",
     "calibration-expired",
     "calibration-misfit",
+    "calibration-other-bench",
     "calibration-reference",
     "calibration-range",
     "sensors-too-coarse",
     "loss-too-small",
+    "loss-negative",
     "reading-off-target",
 )
+_LEAST_LINE_PRESSURE = 20.0  # kPa
 
 
 def before_test(setup: Setup) -> list[Notice]:
@@ -49,6 +56,14 @@ def calibration_warnings(bench: Bench, day: dt.date) -> list[Notice]:
                 due=channel.calibration.record.due.isoformat(),
             )
             found.append(Notice("calibration-expired", text))
+        if channel.calibration and channel.calibration.record.bench != bench.name:
+            text = msg(
+                'The calibration of {name} is from another bench, "{bench}". Check that it is of '
+                "the same sensor.",
+                name=name,
+                bench=channel.calibration.record.bench,
+            )
+            found.append(Notice("calibration-other-bench", text))
         if channel.calibration and not channel.calibration.record.reference.uncertainty:
             found.append(unknown_reference(name))
         # A supply needs no calibration: the same card reads it and the sensors that it feeds.
@@ -222,10 +237,44 @@ def moved_during_readings(setup: Setup, step: Step, last: Sample | None) -> list
     return [Notice("moved-during-readings", text)]
 
 
+def after_zero(
+    derivation: Derivation, samples: Sequence[Sample], no_flow: Gate, *, pressurised: bool
+) -> list[Notice]:
+    found = []
+    flow = fmean(sample.values.get("Q", 0.0) for sample in samples)
+    if no_flow.is_off(flow):
+        text = msg(
+            "The zero was taken with {flow:.3g} {unit} flowing, so the loss at that flow is "
+            "missing from the steps that use it. For a new zero, stop the test and resume it.",
+            flow=flow,
+            unit=units.display(derivation.live["Q"]),
+        )
+        found.append(Notice("zero-with-flow", text))
+    if pressurised and "P_in" in derivation.zeroed:
+        line = units.convert(samples[-1].values["P_in"], derivation.live["P_in"], "kPa")
+        if line < _LEAST_LINE_PRESSURE:
+            text = msg(
+                "The zero was taken at only {pressure:.0f} kPa, not at line pressure, so it "
+                "leaves the transducers' gain errors in the loss.",
+                pressure=line,
+            )
+            found.append(Notice("zero-without-pressure", text))
+    return found
+
+
 def after_step(setup: Setup, step: Step) -> list[Notice]:
     found = []
     loss: Value | None = step.values.get("Hf") or step.values.get("J")
-    if loss and loss.terms and loss.u95 > setup.protocol.limits.uncertainty * loss.mean:
+    if loss and loss.mean < -loss.u95:
+        text = msg(
+            "Step {number}: the loss is negative, {loss:.3g} {unit}. Check that the inlet and "
+            "outlet are not swapped, that the tubes hold no air, and the zero.",
+            number=step.number,
+            loss=loss.mean,
+            unit=units.display(loss.unit),
+        )
+        found.append(Notice("loss-negative", text))
+    elif loss and loss.terms and loss.u95 > setup.protocol.limits.uncertainty * loss.mean:
         text = msg(
             "Step {number}: the loss, {loss:.3g} ± {u95:.2g} {unit}, is too small for these "
             "sensors. Largest contributor: {source}.",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from headloss.bench.channel import WiredChannel
@@ -36,6 +37,7 @@ class Judged:
     flags: dict[str, str]
     peaks: dict[str, float]  # each signal's highest tenth of the second
     cause: str  # a driver's own words for its fault
+    frozen: dict[str, float]  # the level of each signal that is now known to have been stuck
 
 
 class Health:
@@ -49,7 +51,7 @@ class Health:
         raw = {
             name: readings[name].mean if name in readings else math.nan for name in self._channels
         }
-        flags = {}
+        flags, frozen = {}, self._thawed(readings)
         for name, channel in self._channels.items():
             if name in second.missing:
                 flags[name] = second.missing[name].kind
@@ -59,7 +61,19 @@ class Health:
             if channel.sensor.supply_channel in flags:
                 flags.setdefault(name, "supply")
         peaks = {name: reading.high for name, reading in readings.items()}
-        return Judged(raw, flags, peaks, next(map(str, second.missing.values()), ""))
+        frozen |= {name: raw[name] for name, kind in flags.items() if kind == "stuck"}
+        return Judged(raw, flags, peaks, next(map(str, second.missing.values()), ""), frozen)
+
+    def _thawed(self, readings: Mapping[str, Reading]) -> dict[str, float]:
+        """Signals that were flat from the start, and only by their noise now show it was wrong."""
+        return {
+            name: level
+            for name, (level, _seconds) in self._flat.items()
+            if name not in self._moving
+            and self._channels[name].stuck_after
+            and name in readings
+            and readings[name].levels > 2
+        }
 
     def _fault(self, channel: WiredChannel, reading: Reading, raw: dict[str, float]) -> str | None:
         stuck = self._is_stuck(channel, reading)

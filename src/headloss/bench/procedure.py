@@ -20,7 +20,6 @@ from headloss.sessions.records import ZERO_STEP, Phase, PlannedStep, Sample
 _TRIM_EVERY = 20  # seconds between the simulated operator's corrections
 _PRECISION_EVERY = 2  # samples between looks at the uncertainty
 _UNATTENDED_PATIENCE = 10  # with nobody there, a question stands for this many fault_patience
-_LEAST_LINE_PRESSURE = 20.0  # kPa
 
 
 class Procedure:
@@ -44,8 +43,7 @@ class Procedure:
             station.step, station.count = step.number if step else ZERO_STEP, 0
             station.accepting = False
             try:
-                instruction = dialogue.instruction(self._protocol, step)
-                station.tell(StepStarted(step, instruction, len(waiting) - 1))
+                station.tell(StepStarted(step, self._instruction(step), len(waiting) - 1))
                 station.obey()
                 if step is None:
                     self._take_zero()
@@ -95,6 +93,15 @@ class Procedure:
                 "info", "repeated", msg("Step {number} is repeated.", number=again.number)
             )
 
+    @property
+    def _zero_at_rest(self) -> bool:
+        return self._pump is not None and not self._pump.limits.zero_speed
+
+    def _instruction(self, step: PlannedStep | None) -> Message:
+        if step is None and self._zero_at_rest:
+            return msg("Zero: the pump stays at rest. Leave the valves open.")
+        return dialogue.instruction(self._protocol, step)
+
     def _confirm(self, code: str, text: Message) -> None:
         if not self._unattended:
             self._station.ask(Question(code, text))
@@ -102,21 +109,23 @@ class Procedure:
     def _start_pump(self, speed: float = 0.0) -> None:
         assert self._pump
         station = self._station
-        while (second := station.next_second()).flags:  # it must never start blind
-            station.store(second, Phase.FAULT)
-            self._mind_fault(second)
-        station.store(second, Phase.WAITING)
-        self._confirm(
-            "pump", msg("The pump is about to start. Is the bench ready and everyone clear of it?")
-        )
-        self._station.remark("info", "pump-started", msg("The pump was started."))
+        text = msg("The pump is about to start. Is the bench ready and everyone clear of it?")
+        while True:  # it must never start blind, in a pause, or long after it was confirmed
+            second = station.next_second()
+            phase = Phase.FAULT if second.flags else Phase.WAITING
+            station.store(second, Phase.PAUSED if station.paused else phase)
+            if second.flags or station.paused:
+                self._mind_fault(second)
+                continue
+            self._confirm("pump", text)
+            if not station.faulty_for:
+                break
+        station.remark("info", "pump-started", msg("The pump was started."))
         self._pump.start(speed)
 
     def _take_zero(self) -> None:
         station, pump, protocol = self._station, self._pump, self._protocol
-        pressurised = (
-            not pump or pump.limits.zero_speed > 0
-        )  # else it is taken with the pump at rest
+        pressurised = not self._zero_at_rest
         if pressurised:
             self._confirm("zero", dialogue.instruction(protocol, None))
         if self._hands:
@@ -128,15 +137,10 @@ class Procedure:
                 station.store(station.next_second(), Phase.ADJUST)
         samples = self._average(self._no_flow_gate(), "Q", protocol.zero.samples, None)
         station.record(self._derivation.zero(samples, station.time))
-        if pressurised and "P_in" in self._derivation.zeroed:
-            line = units.convert(samples[-1].values["P_in"], self._derivation.live["P_in"], "kPa")
-            if line < _LEAST_LINE_PRESSURE:
-                text = msg(
-                    "The zero was taken at only {pressure:.0f} kPa, not at line pressure, so it "
-                    "leaves the transducers' gain errors in the loss.",
-                    pressure=line,
-                )
-                station.remark("warning", "zero-without-pressure", text)
+        for notice in checks.after_zero(
+            self._derivation, samples, self._no_flow_gate(), pressurised=pressurised
+        ):
+            station.remark("warning", notice.code, notice.text)
 
     def _set_outlet(self, *, closed: bool) -> None:
         self._outlet_closed = closed
@@ -225,8 +229,7 @@ class Procedure:
             values = self._derivation.values(second.raw, second.flags)
             value = values.get(watched or "", 0.0)
             phase = self._judge(gate, second, watched, value)
-            if "stuck" in second.flags.values():
-                _drop_frozen(taken, second)
+            _drop_frozen(taken, second)
             good = phase == Phase.AVERAGING and not second.flags
             station.count = len(taken) + good
             sample = station.store(second, phase, values)
@@ -327,6 +330,5 @@ class Procedure:
 
 def _drop_frozen(taken: list[Sample], second: health.Judged) -> None:
     """A stuck signal may be noticed late: take back the seconds it had already been stuck."""
-    stuck = [name for name, kind in second.flags.items() if kind == "stuck"]
-    while taken and any(taken[-1].raw[name] == second.raw[name] for name in stuck):
+    while taken and any(taken[-1].raw[name] == level for name, level in second.frozen.items()):
         taken.pop()

@@ -6,14 +6,23 @@ import math
 import random
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from headloss import units
 from headloss.hydraulics import water
 from headloss.hydraulics.water import Liquid
 from headloss.i18n import _
 from headloss.sessions.records import PlannedStep
-from headloss.settings import AnyQuantity, Fraction, Length, Seconds, Settings, Unit, in_si
+from headloss.settings import (
+    AnyQuantity,
+    Fraction,
+    Length,
+    Seconds,
+    Settings,
+    Unit,
+    in_si,
+    quantity,
+)
 from headloss.units import Quantity
 
 MOST_STEPS = 10_000
@@ -28,6 +37,10 @@ SET_BY: dict[str, tuple[str | None, tuple[str, ...]]] = {
 }
 
 
+_Head = Annotated[Quantity, BeforeValidator(lambda text: quantity(text, "pressure", "length"))]
+_Temperature = Annotated[Quantity, BeforeValidator(lambda text: quantity(text, "temperature"))]
+
+
 class Specimen(Settings):
     name: str
     description: str | None = None
@@ -36,11 +49,11 @@ class Specimen(Settings):
     connectors: int | None = Field(default=None, ge=0)
     protrusion: Annotated[float, in_si("area", positive=True)] | None = None
     hazen_williams: float | None = Field(default=None, gt=0)
-    smallest_loss: AnyQuantity | None = None  # expected: lets the sensors be judged beforehand
+    smallest_loss: _Head | None = None  # expected: lets the sensors be judged beforehand
 
 
 class LiquidKeys(Settings):
-    temperature: AnyQuantity = Quantity(20.0, "°C")  # used when the bench has no channel T
+    temperature: _Temperature = Quantity(20.0, "°C")  # used when the bench has no channel T
     density: Annotated[float, in_si("density", positive=True)] | None = None
     viscosity: Annotated[float, in_si("viscosity", positive=True)] | None = None
     solids: Annotated[float, in_si("density", positive=True)] | None = None

@@ -18,7 +18,8 @@ from headloss.bench.calibration_record import Calibration
 from headloss.bench.derive import Derivation
 from headloss.bench.dialogue import Listener, Started
 from headloss.bench.setup import Setup
-from headloss.i18n import msg
+from headloss.errors import HeadlossError
+from headloss.i18n import _, msg
 from headloss.instruments.pacer import Pacer
 from headloss.sessions import Session, open_session
 from headloss.sessions.records import Ended, Record, Remark, Sample, Spans, Status, Step, Zero
@@ -37,6 +38,9 @@ def replay(
     """The session with its steps derived again, also written to `output` if that is given."""
     if output:
         check_new_path(output)
+    channels = [calibration.record.channel for calibration in corrected]
+    if twice := [name for name in channels if channels.count(name) > 1]:
+        raise HeadlossError(_("Two of these records are for {name}. Give one.", name=twice[0]))
     setup = Setup.of_session(session, corrected)
     fresh = setup.header()
     header = replace(session.header, instruments=fresh.instruments)

@@ -163,7 +163,7 @@ def _stop_pump(station: Station) -> Message | None:
     try:
         if station.pump:
             station.pump.stop()
-    except HeadlossError as error:
+    except Exception as error:  # whatever the cause, the operator must hear of it
         return msg(
             "THE PUMP MAY STILL BE RUNNING: stop it at its panel now. {cause}", cause=str(error)
         )

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import queue
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from headloss.bench import health
@@ -98,7 +99,8 @@ class Station:
             try:
                 self.pump.supervise(second)
             except SafetyStop:
-                self.pump.stop()  # before anything that could be slow, such as the disk
+                with suppress(HeadlossError):  # the runner tries again, and raises the alarm
+                    self.pump.stop()  # before anything that could be slow, such as the disk
                 self.store(second, Phase.FAULT)
                 raise
         self._announce(second)

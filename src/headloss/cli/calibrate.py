@@ -72,6 +72,7 @@ def command(
         read = read_table(table, ReadOptions(sheet, delimiter, decimal, encoding))
         print_warnings(read.warnings)
         points = calibrate.points_from(read, chosen, reference_column, reading_column)
+        print_warnings(calibrate.table_warnings(read, chosen, reference_column, reading_column))
     else:
         if not reference and not yes:
             reference = _ask(_("The reference instrument's name:"), str)
@@ -96,7 +97,7 @@ def _ask(prompt: str, read: Callable[[str], Answer]) -> Answer | None:
     """Ask until the answer can be read. None for an empty line."""
     while True:
         print(prompt, end=" ", file=sys.stderr, flush=True)
-        line = sys.stdin.readline().strip()
+        line = sys.stdin.readline().strip() if sys.stdin else ""
         try:
             return read(line) if line else None
         except HeadlossError as error:

@@ -61,8 +61,10 @@ class SimulatedCard:
         faults = [fault for fault in self._options.faults if fault.covers(self.time)]
         kinds = {fault.kind for fault in faults}
         self._plant.knocked = "drift" in kinds
-        values = self._sample(self._plant.advance(), faults)
-        self.time += 1
+        try:
+            values = self._sample(self._plant.advance(), faults)
+        finally:
+            self.time += 1  # even if a law overflows, or no time-out would ever come
         if "unplugged" in kinds:
             raise DeviceFault("unplugged", _("The simulated card is unplugged."))
         if "overrun" in kinds:
