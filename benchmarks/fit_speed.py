@@ -14,7 +14,6 @@ import numpy as np
 import statsmodels.api as sm
 
 import headloss
-from headloss.fitting import Points, Recipe, Variable, fit_points
 
 PEER_SCRIPT = """
 import sys
@@ -58,15 +57,13 @@ def in_process(count, repeats):
     """Both give coefficients with intervals, the ANOVA, and both bands at every point."""
     x, y = sample(count)
 
-    def engine():
-        rows = np.arange(1, count + 1)
-        points = Points(x[:, None], y, rows, (Variable("Q"),), Variable("Hf"))
-        fit = fit_points(points, Recipe("power"))
+    def ours():
+        fit = headloss.fit(x, y, model="power")
         return fit.parameters, fit.anova, fit.r2, fit.predict(x).prediction
 
-    def public():
+    def warned():
         result = headloss.fit(x, y, model="power")
-        return result.parameters, result.anova, result.r2, result.predict(x).prediction
+        return result.warnings, result.anova, result.r2, result.predict(x).prediction
 
     def peer():
         design = sm.add_constant(np.log(x))
@@ -75,9 +72,9 @@ def in_process(count, repeats):
         tests = fit.pvalues, fit.conf_int(), fit.f_pvalue, fit.rsquared
         return *tests, np.exp(bands.conf_int()), np.exp(bands.conf_int(obs=True))
 
-    np.testing.assert_allclose(np.transpose(engine()[-1]), peer()[-1], rtol=1e-9)
-    compare(f"Power fit, ANOVA and bands, {count:,} points", "1.00", engine, peer, repeats)
-    compare("  through headloss.fit, with every warning's test", "", public, peer, repeats)
+    np.testing.assert_allclose(np.transpose(ours()[-1]), peer()[-1], rtol=1e-9)
+    compare(f"Power fit, ANOVA and bands, {count:,} points", "1.00", ours, peer, repeats)
+    compare("  with every warning's test as well", "", warned, peer, repeats)
 
 
 if __name__ == "__main__":

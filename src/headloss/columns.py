@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,15 +74,7 @@ class Table:
 
     def column(self, typed: str) -> Column:
         """The column a user means: by name, whatever its case, accents or unit, or by position."""
-        bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", typed)
-        position = int(typed) if re.fullmatch(r"[0-9]{1,6}", typed) else 0
-        for found in (
-            [c for c in self.columns if typed in (c.name, c.label)],
-            [c for i, c in enumerate(self.columns, 1) if i == position],
-            [c for c in self.columns if fold(typed) and fold(typed) == fold(c.label)],
-            [c for c in self.columns if bare == c.name],
-            [c for c in self.columns if fold(bare) and fold(bare) == fold(c.name)],
-        ):
+        for found in self._matches(typed):
             if len(found) == 1:
                 return found[0]
             if found:
@@ -90,6 +83,16 @@ class Table:
         else:
             problem = _('There is no column "{name}".', name=typed)
         raise HeadlossError(f"{self.source + ': ' if self.source else ''}{problem} {self.menu()}")
+
+    def _matches(self, typed: str) -> Iterator[list[Column]]:
+        """The columns that each way of matching finds, the strictest first."""
+        yield [c for c in self.columns if typed in (c.name, c.label)]
+        position = int(typed) if re.fullmatch(r"[0-9]{1,6}", typed) else 0
+        yield [c for i, c in enumerate(self.columns, 1) if i == position]
+        yield [c for c in self.columns if fold(typed) and fold(typed) == fold(c.label)]
+        bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", typed)
+        yield [c for c in self.columns if bare == c.name]
+        yield [c for c in self.columns if fold(bare) and fold(bare) == fold(c.name)]
 
     def menu(self) -> str:
         """A sentence that lists the columns."""
@@ -102,3 +105,19 @@ class Table:
             "columns": [column.to_json() for column in self.columns],
             "warnings": [warning.to_json() for warning in self.warnings],
         }
+
+
+def row_list(rows: Iterable[int], limit: int = 12) -> str:
+    """Row numbers for people.
+
+    >>> row_list([1, 2, 3, 7])
+    '1–3, 7'
+    """
+    spans: list[list[int]] = []
+    for row in sorted(rows):
+        if spans and row == spans[-1][1] + 1:
+            spans[-1][1] = row
+        else:
+            spans.append([row, row])
+    words = [str(first) if first == last else f"{first}–{last}" for first, last in spans[:limit]]
+    return ", ".join(words) + (", …" if len(spans) > limit else "")

@@ -199,6 +199,8 @@ def _read(text: str) -> _Unit | None:
     squeezed = text.lower().replace(" ", "")
     if squeezed in _TEMPERATURES:
         return _TEMPERATURES[squeezed]
+    if squeezed.endswith("/100m") and (per_metre := _read(text.rpartition("/")[0] + "/m")):
+        return _Unit(per_metre.spelling[:-1] + "100m", per_metre.dimension, per_metre.size / 100)
     text = re.sub(r"(?i)\b(mm|cm|in) hg\b", r"\1Hg", re.sub(" (per|por) ", "/", text))
     text = _WATER_COLUMN.sub(lambda m: m[1].lower() + "ca", _IDIOMS.get(squeezed, text))
     factors = _factors(re.sub(r"[(){}]", "", text))

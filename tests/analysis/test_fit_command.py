@@ -178,3 +178,85 @@ def test_the_manuals_examples_run():
     page = Path(__file__).parents[2] / "docs" / "python.md"
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
+
+
+def test_series_that_share_a_name_stay_apart():
+    flow = pd.Series(Q, name="Q")
+    assert list(headloss.fit(flow, flow * 0 + HF, model="power").coefficients.values()) == approx(
+        LAW
+    )
+    assert headloss.fit(flow.rename("2"), pd.Series(HF, name="1"), exclude=3, at=None).n == 14
+    with pytest.raises(headloss.HeadlossError, match="names"):
+        headloss.fit({"Q": Q, "Hf": HF}, sigma=pd.Series(HF))
+
+
+def test_a_symbol_means_the_tables_own_column_in_its_own_unit(cli, table):
+    found = cli("fit", table, "--x", "Q", "--y", "Hf", "--where", "Q < 9", "--json").json
+    assert (found["n"], found["x"][0]["unit"], found["y"]["unit"]) == (12, "m3/h", "kPa")
+
+
+def test_tables_headed_differently_stack_by_flow_and_loss(cli, table):
+    other = write_table("u.csv", {"Q (L/s)": Q / 3.6, "dP (bar)": HF / 100})
+    found = cli("fit", table, other, "--model", "power", "--json").json
+    assert (found["n"], values(found)) == (30, approx(LAW))
+    assert codes(found) == ["stacked-as"] * 2
+
+
+def test_the_loss_follows_from_inlet_and_outlet(cli):
+    taps = {"Pressão saída (bar)": (200 - HF) / 100, "Pressão entrada (kPa)": [200] * 15}
+    found = cli("fit", write_table("p.csv", {"Vazão (m3/h)": Q, **taps}), "--json").json
+    assert (values(found), codes(found)) == (approx(LAW), ["loss-from-pressures"])
+
+
+@pytest.mark.parametrize(
+    ("derive", "warned"),
+    [("y = P1 - P2", True), ("y (mca) = P1 - P3", True), ("y (kPa) = P1 - 100*P2 - P3", False)],
+)
+def test_deriving_across_units_warns(cli, derive, warned):
+    write_table("p.csv", {"Q": Q, "P1 (kPa)": 200 + HF, "P2 (bar)": [1] * 15, "P3 (kPa)": [9] * 15})
+    found = cli("fit", "p.csv", "--derive", derive, "--x", "Q", "--y", "y", "--json").json
+    assert ("mixed-units" in codes(found)) == warned
+
+
+@pytest.mark.parametrize("model", ["power", "linear", "polynomial"])
+def test_the_method_reported_is_one_that_the_option_takes(cli, table, model):
+    first = cli("fit", table, "--model", model, "--json").json
+    assert cli("fit", table, "--model", model, "--method", first["method"], "--json").json == first
+
+
+def test_rounding_hides_neither_scatter_nor_a_narrow_range(cli):
+    x, y = 1e9 + np.arange(4), [0, 1.001, 2, 3]
+    text = cli("fit", write_table("n.csv", {"x": x, "y": y}), "--model", "linear").out
+    assert f" {np.corrcoef(np.arange(4), y)[0, 1] ** 2:.7f}\n" in text
+    assert "from 1000000000 to 1000000003" in text
+
+
+def test_a_power_law_is_certain_at_zero():
+    (at,) = headloss.fit(Q, HF, model="power", at=0).predictions
+    assert (at.y, *at.confidence, *at.prediction) == (0, 0, 0, 0, 0)
+
+
+def test_the_tables_say_what_their_intervals_and_tests_leave_out(cli, table):
+    bare = write_table("b.csv", {"Q (m3/h)": Q, "Hf (kPa)": HF / 10})
+    assert "equation as exact" in cli("fit", table, "--subtract", bare).out
+    blocks = write_table("e.csv", {"emissor": np.repeat([1, 2, 3], 5), "Q": Q, "Hf": HF})
+    assert "differences between specimens" in cli("fit", blocks, "--degree", 2).out
+    plain = cli("fit", table).out
+    assert "as exact" not in plain
+    assert "specimens" not in plain
+
+
+def test_pipe_columns_as_a_lab_heads_them(cli):
+    columns = {"V (L)": Q * 0 + 20, "T (s)": 72 / Q, "Vazão (m3/h)": Q, "Declive (m/m)": Q * 0 + 1}
+    columns |= {"Diâmetro interno (mm)": [50] * 15, "Perda de carga (m/100 m)": HF}
+    words = ("--x", "Q", "--y", "f", "--model", "power", "--json")
+    found = cli("fit", write_table("p.csv", columns), *words).json
+    per_flow = 1 / 3600 / (np.pi * 0.025**2)
+    assert values(found) == approx([2 * 9.80665 * 0.05 * LAW[0] / 100 / per_flow**2, B1 - 2])
+    found = cli("fit", "p.csv", "--x", "Q", "--y", "J", "--y-unit", "m/km", "--json").json
+    assert values(found) == approx([10 * LAW[0], B1])
+
+
+def test_a_masked_value_is_missing():
+    masked = np.ma.masked_greater(HF, np.sort(HF)[-2])
+    assert (headloss.fit(Q, masked).n, np.isfinite(masked.data).all()) == (14, True)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fit_helpers import codes, values, write_table
-from headloss.analysis import load
+from headloss.analysis import load, source_of
+from headloss.columns import Column, Table
 from headloss.hydraulics.laterals import Lateral
 from headloss.studies.connectors import connectors
 from headloss.studies.lateral import lateral
@@ -144,3 +145,26 @@ def test_an_impossible_lateral(cli, change, text):
 def test_a_lateral_outside_its_range_warns(cli):
     found = lateral_command(cli, "--json", flow="50 L/h", length="10.5 m").json
     assert codes(found) == ["extrapolation", "partial-spacing"]
+
+
+def test_naming_the_columns_of_both_runs(cli):
+    for name, flows, k in (("bare.csv", BARE, 0), ("A.csv", FITTED, 0.0819)):
+        timed = {"T (s)": 3.6 / flows, "medida (L/h)": 1000 * flows}
+        write_table(name, timed | {"a (cm)": 100 * loss(flows, k), "b (cm)": flows})
+    words = ("connector", "bare.csv", "A.csv", *BENCH)
+    assert "--x and --y" in cli(*words).err
+    assert values(cli(*words, "--x", 2, "--y", "a", "--json").json) == approx([0.0819, 2.183])
+
+
+def test_the_coverage_that_the_manual_states():
+    rng, flow = np.random.default_rng(1), np.linspace(0.24, 1.5, 20)
+
+    def run(k):
+        gradient = (0.39 * flow**1.75 + k * flow**2.183) * rng.lognormal(0, 0.01, 20)
+        return source_of(Table((Column("Q", "m3/h", flow), Column("J", "m/m", gradient)), "run"))
+
+    fits = [connectors(run(0), [run(0.0819)], 10, 10.0, 0.013).each[0].fit for _ in range(500)]
+    low, high = np.array([[p.ci for p in fit.parameters] for fit in fits]).transpose(2, 0, 1)
+    held = np.mean((low < (0.0819, 2.183)) & (high > (0.0819, 2.183)), axis=0)
+    print(held)
+    assert held == approx([0.95, 0.80], abs=0.01)

@@ -86,3 +86,13 @@ def test_the_temperature_is_tested_on_the_means(cli):
     means = found["study"]["emitters"][0]["means"]
     assert [*values(means), means["r2"]] == approx([4.77434, 0.00261, 0.8556])
     assert means["anova"]["regression"]["p"] < 0.01
+
+
+def test_a_pressure_test_does_not_pass_for_a_sample(cli):
+    def warnings(names, pressures):
+        columns = {"Emissor": names, "H (mca)": pressures, "q (L/h)": np.linspace(3, 5, 30)}
+        return codes(cli("uniformity", write_table("e.csv", columns), "--json").json)
+
+    assert warnings(range(30), [9.8, 10.2] * 15) == []
+    assert warnings(range(30), [5, 10] * 15) == ["several-pressures"]
+    assert warnings([*range(15)] * 2, [10] * 30) == ["repeated-emitters"]

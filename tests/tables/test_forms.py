@@ -1,6 +1,7 @@
 """One table in every format, and what is peculiar to workbooks and LabVIEW's files."""
 
 import datetime
+from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
@@ -153,3 +154,18 @@ def test_a_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tmp_path
     book.save(path := tmp_path / "a.xlsx")
     with pytest.raises(HeadlossError, match="limit"):
         read_table(path)
+
+
+def test_a_gap_that_may_be_a_failed_formula_is_named(tmp_path):
+    rows = [["Q", "Hf"], [1, 2], [2, None], [3, 8]]
+    for kind in ("xls", "ods"):
+        WORKBOOKS[kind](tmp_path / f"a.{kind}", {"s": rows})
+    (warning,) = read_table(tmp_path / "a.xls").warnings
+    assert 'Column "Hf" has no number in row 2' in warning.message
+    assert not read_table(tmp_path / "a.ods").warnings  # it has no formulas
+    failed = b'<table:table-cell table:formula="of:=1/0" office:value-type="string" '
+    failed += b'office:string-value=""/>'
+    with ZipFile(tmp_path / "a.ods") as plain, ZipFile(tmp_path / "b.ods", "w") as changed:
+        for name in plain.namelist():
+            changed.writestr(name, plain.read(name).replace(b"<table:table-cell/>", failed))
+    assert read_table(tmp_path / "b.ods").warnings[0].message == warning.message

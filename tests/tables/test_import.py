@@ -197,3 +197,14 @@ def test_exported_samples_read_back_and_stay_marked_as_simulated(cli):
     assert cli("show", "a.csv", "--json").json["columns"][:6] == stored[:6]
     assert cli("import", "a.csv", "-o", "log.headloss").code == 0
     assert open_session("log.headloss").simulated
+
+
+def test_a_single_pressure_is_the_loss_only_if_it_rises_with_the_flow(cli, tmp_path):
+    flow = staircase((0, *FLOWS))
+    for name, pressure in (("open", 0.05 * flow**2), ("pump", 300 - 2 * flow)):
+        table = np.c_[np.arange(len(flow)), flow, pressure]
+        head = "t (s),Q (m3/h),P (kPa)"
+        np.savetxt(tmp_path / f"{name}.csv", table, "%.5f", ",", header=head, comments="")
+    assert "pressure-as-loss" in codes(cli("import", "open.csv", "-o", "a.headloss", "--json").json)
+    assert power_law(cli, "a.headloss") == pytest.approx([0.05, 2], rel=0.01)
+    assert "--loss" in cli("import", "pump.csv", "--list").err

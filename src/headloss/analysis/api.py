@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def fit(
     sigma: Any = None,
     by: Any = None,
     where: str | Sequence[str] = (),
-    exclude: Sequence[int] = (),
+    exclude: int | Sequence[int] = (),
     derive: str | Sequence[str] = (),
     subtract: str | os.PathLike[str] | None = None,
     x_unit: str | Sequence[str] = (),
@@ -58,12 +59,16 @@ def fit(
             raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
         xs = _x_columns(x if data is None else data)
         others = {"y": y, "sigma": sigma, "group": by}
-        columns = {n: _array_column(n, v) for n, v in others.items() if v is not None}
-        source = source_of(_table([*xs, *columns.values()]))
-        x = [str(i) for i in range(1, len(xs) + 1)]
-        y, sigma, by = (columns[name].name if name in columns else None for name in others)
+        given = {role: _array_column(role, v) for role, v in others.items() if v is not None}
+        columns = _named_apart(xs | given)
+        source = source_of(_table(list(columns.values())))
+        x = [columns[role].name for role in xs]
+        y, sigma, by = (columns[role].name if role in given else None for role in others)
+    elif not all(isinstance(name, str | None) for name in (sigma, by)):
+        raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
     else:
         source = _source(data)
+    places = () if at is None else [at] if np.isscalar(at) else at
     options = FitOptions(
         x=_words(x),
         y=y,
@@ -77,12 +82,12 @@ def fit(
         sigma=sigma,
         by=by,
         where=_words(where),
-        exclude=tuple(exclude),
+        exclude=(exclude,) if isinstance(exclude, int) else tuple(exclude),
         derive=_words(derive),
         subtract=None if subtract is None else os.fspath(subtract),
         x_unit=_words(x_unit),
         y_unit=y_unit,
-        at=tuple(";".join(_words(point)) for point in ([at] if np.isscalar(at) else at)),
+        at=tuple(";".join(_words(point)) for point in places),
         alpha=alpha,
         confidence=confidence,
     )
@@ -106,12 +111,20 @@ def _source(data: Any) -> Source:
     raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
 
 
-def _x_columns(x: Any) -> list[Column]:
+def _x_columns(x: Any) -> dict[str, Column]:
+    """By their roles: x, or x1, x2, ..."""
     if hasattr(x, "columns"):
-        return [_column(str(name), cells) for name, cells in x.items()]
+        return {f"x{i}": _column(str(name), cells) for i, (name, cells) in enumerate(x.items(), 1)}
     if np.ndim(x) == 2:
-        return [_column(f"x{i}", cells) for i, cells in enumerate(np.transpose(x), 1)]
-    return [_array_column("x", x)]
+        return {f"x{i}": _column(f"x{i}", cells) for i, cells in enumerate(np.transpose(x), 1)}
+    return {"x": _array_column("x", x)}
+
+
+def _named_apart(columns: dict[str, Column]) -> dict[str, Column]:
+    """A Series computed from another keeps its name. If names repeat, the roles serve."""
+    if len({column.name for column in columns.values()}) == len(columns):
+        return columns
+    return {role: replace(column, name=role) for role, column in columns.items()}
 
 
 def _array_column(name: str, cells: Any) -> Column:
@@ -126,10 +139,12 @@ def _column(heading: str, cells: Any) -> Column:
     if hasattr(cells, "isna"):
         cells = cells.astype(object).where(~cells.isna(), None)
     try:
-        values: Floats = np.ma.filled(np.ma.array(cells, dtype=float, copy=True), np.nan)
+        values: Floats = np.array(cells, dtype=float)
     except (TypeError, ValueError):
         words = tuple("" if cell is None else str(cell) for cell in cells)
         return Column(*split_heading(heading), words)
+    if np.ma.is_masked(cells):
+        values[cells.mask] = np.nan
     return Column(*split_heading(heading), values)
 
 

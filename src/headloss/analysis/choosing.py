@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 from headloss.analysis.options import FitOptions
-from headloss.analysis.source import Source, texts
+from headloss.analysis.source import Source, in_unit, texts
 from headloss.analysis.worksheet import Worksheet
 from headloss.columns import Column, Table
-from headloss.errors import HeadlossError, UsageError
+from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import MODELS
-from headloss.i18n import _
+from headloss.i18n import _, msg
 from headloss.tables import recognise
+from headloss.tables.names import tap_side
 
 
 def with_defaults(source: Source, options: FitOptions) -> FitOptions:
@@ -87,6 +88,7 @@ def choose_columns(sheet: Worksheet, options: FitOptions) -> tuple[list[Column],
             )
         return xs or [sheet.pipe_column(name) for name in own_xs], y or sheet.pipe_column(own_y)
     if not xs or y is None:
+        y = y or _loss_from_pressures(sheet, xs)
         aside = [sheet.column(typed) for typed in (options.sigma, options.by) if typed]
         xs, y = _recognised(sheet.table, xs, y, aside)
         for column in (*xs, y):
@@ -94,6 +96,29 @@ def choose_columns(sheet: Worksheet, options: FitOptions) -> tuple[list[Column],
     if y in xs:
         raise UsageError(_('"{name}" cannot be both x and y.', name=y.name))
     return xs, y
+
+
+def _loss_from_pressures(sheet: Worksheet, xs: list[Column]) -> Column | None:
+    """For a table with no loss, but pressures that are named as the inlet's and the outlet's."""
+    table = sheet.table
+    meanings = {column: recognise(column) for column in table.columns}
+    taps = sorted((c for c in table.columns if meanings[c] == "pressure"), key=tap_side)
+    if [tap_side(tap) for tap in taps] != [-1, 1] or set(taps) & set(xs):
+        return None
+    if "loss" in meanings.values() or table.get("Hf"):
+        return None
+    outlet, inlet = taps
+    sheet.check(inlet)
+    sheet.check(outlet)
+    sheet.add(loss := Column("Hf", inlet.unit, inlet.numbers - in_unit(outlet, inlet.unit, table)))
+    text = msg(
+        'Hf is taken as "{inlet}" less "{outlet}", with no correction for the zeros or heights '
+        "of the gauges.",
+        inlet=inlet.name,
+        outlet=outlet.name,
+    )
+    sheet.warnings.append(Notice("loss-from-pressures", text))
+    return loss
 
 
 def _recognised(

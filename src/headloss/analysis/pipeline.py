@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
 
-from headloss.analysis.advice import advise
 from headloss.analysis.bare_bench import BareBench, open_bare_bench
 from headloss.analysis.choosing import with_defaults
 from headloss.analysis.instrument_effect import Shifted, instrument_effect, nudged, shared_errors
 from headloss.analysis.options import FitOptions
-from headloss.analysis.predictions import parse_point, predict, prediction_warnings
+from headloss.analysis.predictions import parse_point, predict
 from headloss.analysis.result import Analysis
 from headloss.analysis.selection import Selection, fitted_columns, select
 from headloss.analysis.source import Source
-from headloss.errors import HeadlossError, Notice
+from headloss.errors import HeadlossError
 from headloss.fitting import Fit, Points, Recipe, fit_points
 from headloss.fitting.comparison import Ranking, choose_degree, identity, rank
 from headloss.fitting.engine import constant_slopes
 from headloss.fitting.expression import Name, substitute
 from headloss.fitting.parser import parse
 from headloss.fitting.printing import render
-from headloss.i18n import _, msg
+from headloss.i18n import _
 
 _DEFAULTS = FitOptions()
-# Long averages make even a misfit that the instruments cannot resolve significant.
-_MISFITS = ("lack-of-fit", "curved-residuals", "outlier", "influential-point")
 
 
 def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
@@ -44,9 +41,8 @@ def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
 
     def describe(fit: Fit) -> Analysis:
         predictions = tuple(predict(fit, x) for x in at)
-        warnings = (*fit.warnings, *advise(fit, source), *prediction_warnings(fit, predictions))
         effect = instrument_effect(fit, shifts, predictions) if shifts else None
-        found = Analysis(
+        return Analysis(
             fit,
             source,
             options,
@@ -54,30 +50,23 @@ def analyse(source: Source, options: FitOptions = _DEFAULTS) -> Analysis:
             selection.everything,
             predictions,
             fit.excluded,
-            warnings,
             effect,
             simulated,
             piping.fit if piping else None,
         )
-        if found.within_uncertainty:
-            return replace(found, warnings=tuple(w for w in warnings if w.code not in _MISFITS))
-        return found
 
     whole = describe(pooled)
     if selection.groups:
         fits = {name: _fit_group(name, points, pooled) for name, points in selection.groups.items()}
-        whole = _with_groups(whole, {name: describe(fit) for name, fit in fits.items()})
-    warnings = (*source.table.warnings, *selection.warnings, *(bare.warnings() if bare else ()))
+        groups = MappingProxyType({name: describe(fit) for name, fit in fits.items()})
+        whole = replace(whole, groups=groups, identity=identity(pooled, fits.values()))
+    notices = (*source.table.warnings, *selection.warnings, *(bare.warnings() if bare else ()))
     return replace(
         whole,
         ranking=ranking,
         excluded=tuple(sorted((*selection.excluded, *pooled.excluded), key=lambda e: e.row)),
-        warnings=_once((*warnings, *whole.warnings)),
+        notices=notices,
     )
-
-
-def _once(warnings: Iterable[Notice]) -> tuple[Notice, ...]:
-    return tuple({warning.text.english(): warning for warning in warnings}.values())
 
 
 def _recipe(selection: Selection, options: FitOptions) -> tuple[Recipe, Ranking | None]:
@@ -133,25 +122,6 @@ def _fit_group(name: str, points: Points, pooled: Fit) -> Fit:
         return fit_points(points, recipe)
     except HeadlossError as error:
         raise HeadlossError(_('Group "{name}": {problem}', name=name, problem=error)) from None
-
-
-def _with_groups(whole: Analysis, groups: dict[str, Analysis]) -> Analysis:
-    test = identity(whole.fit, (group.fit for group in groups.values()))
-    warnings = list(whole.warnings)
-    if test.p is not None and test.p < whole.options.alpha:
-        # The pooled residuals then only show the groups' differences over again.
-        text = msg(
-            "One equation does not serve all groups (p = {p:.2g}). Use each group's own.", p=test.p
-        )
-        warnings = [Notice("groups-differ", text)]
-    elif len(groups) == 1:
-        warnings = [Notice("one-group", msg("--by finds one group, so nothing is compared."))]
-    for name, group in groups.items():
-        warnings += [
-            Notice(w.code, msg("{place}: {message}", place=name, message=w.text))
-            for w in group.warnings
-        ]
-    return replace(whole, groups=MappingProxyType(groups), identity=test, warnings=tuple(warnings))
 
 
 def _shifts(source: Source, options: FitOptions, bare: BareBench | None) -> Sequence[Shifted]:

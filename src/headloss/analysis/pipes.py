@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from headloss import units
-from headloss.columns import Column, Table, fold
+from headloss.columns import Column, Table, fold, row_list
 from headloss.errors import HeadlossError, Notice
-from headloss.fitting.points import row_list
 from headloss.hydraulics import pipes, water
 from headloss.i18n import _, msg
+from headloss.tables import recognise
 from headloss.units import Floats
 
 CLEAN_WATER = 0.01  # dag/L: what the wastewater study counts clean water as, since 0^b is 0
@@ -20,9 +22,9 @@ CLEAN_WATER = 0.01  # dag/L: what the wastewater study counts clean water as, si
 # Each quantity's unit in the models, and its other names. One with no unit is taken to be in it.
 QUANTITIES: dict[str, tuple[str | None, str]] = {
     "J": ("m/m", "gradient gradiente perdadecargaunitaria"),
-    "Q": ("m3/s", "flow flowrate vazao"),
-    "V": ("m/s", "velocity velocidade"),
-    "D": ("m", "diameter diametro"),
+    "Q": ("m3/s", "flow flowrate vazao caudal"),
+    "V": ("m/s", "velocity meanvelocity velocidade velocidademedia velocidad"),
+    "D": ("m", "diameter innerdiameter internaldiameter diametro diametrointerno di"),
     "ST": ("dag/L", "totalsolids solidostotais"),
     "C": (None, ""),
     "Re": (None, "reynolds reynoldsnumber numerodereynolds rey"),
@@ -37,6 +39,17 @@ QUANTITIES: dict[str, tuple[str | None, str]] = {
     "f_colebrook": (None, ""),
 }
 _POSITIVE = ("D", "C", "nu", "mu", "rho", "L")
+_OTHER_KINDS = {"Hf": "pressure", "ST": "ratio"}
+_PER_LENGTH = re.compile(r"(m|mca|k?Pa)/(m|100m|km)")
+
+
+def is_per_length(column: Column) -> bool:
+    return bool(_PER_LENGTH.fullmatch(column.unit or ""))
+
+
+def _is_unit_loss(column: Column) -> bool:
+    """As in "Perda de carga (m/m)". A slope has that unit too, so the name must say loss."""
+    return is_per_length(column) and recognise(replace(column, unit=None)) == "loss"
 
 
 def _viscosity_of_water(celsius: Floats) -> Floats:
@@ -52,10 +65,10 @@ _RULES: tuple[tuple[str, tuple[str, ...], Callable[..., Any]], ...] = (
     ("J", ("f", "V", "D"), pipes.gradient),
     ("f", ("J", "V", "D"), pipes.friction_factor),
     ("nu", ("mu", "rho"), np.divide),
-    ("nu", ("V", "D", "Re"), lambda v, d, re: v * d / re),
+    ("nu", ("V", "D", "Re"), lambda v, d, reynolds: v * d / reynolds),
     ("nu", ("T",), _viscosity_of_water),
     ("Re", ("V", "D", "nu"), pipes.reynolds),
-    ("V", ("Re", "nu", "D"), lambda re, nu, d: re * nu / d),
+    ("V", ("Re", "nu", "D"), lambda reynolds, nu, d: reynolds * nu / d),
     ("f_blasius", ("Re",), pipes.blasius),
     ("f_colebrook", ("Re",), pipes.colebrook),
 )
@@ -108,24 +121,26 @@ class PipeColumns:
                     self.warnings.append(Notice("viscosity-of-water", text))
         return values
 
-    def _find(self, name: str) -> Column | None:
+    def find(self, name: str) -> Column | None:
+        """The table's own column. Its unit must suit it: V (L) and T (s) are a timed volume."""
         unit, others = QUANTITIES[name]
-        if exact := self._table.get(name):
+        kinds = (None, units.kind_of(unit) or "ratio", _OTHER_KINDS.get(name))
+        suited = [column for column in self._table.columns if units.kind_of(column.unit) in kinds]
+        if (exact := self._table.get(name)) in suited:
             return exact
         spellings = {fold(word) for word in (name, *others.split())}
-        kinds = (None, units.kind_of(unit), "pressure" if name in ("J", "Hf") else None)
         alike = [
             column
-            for column in self._table.columns
-            if fold(column.name) in spellings
-            and units.kind_of(column.unit) in kinds
+            for column in suited
+            if (fold(column.name) in spellings or (name == "J" and _is_unit_loss(column)))
             and (name != "mu" or column.unit)  # a bare "viscosity" is the kinematic one
+            and (name != "Hf" or not is_per_length(column))
             and column.name != "t"
         ]
         return alike[0] if len(alike) == 1 else None
 
     def _given(self, name: str) -> Floats | None:
-        if (column := self._find(name)) is None:
+        if (column := self.find(name)) is None:
             return None
         self._check(column)
         values = self._converted(name, column)
@@ -156,8 +171,6 @@ class PipeColumns:
             self.warnings.append(Notice("unit-assumed", text))
         if not (unit and column.unit) or (name, column.unit) == ("ST", "%"):  # 1 % is 1 dag/L
             return column.numbers
-        if name == "J" and column.unit.replace(" ", "") == "m/100m":
-            return column.numbers / 100
         pressure = "Pa/m" if name == "J" else "Pa"
         if name in ("J", "Hf") and units.kind_of(column.unit) not in ("ratio", "length"):
             rho = self._given("rho")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from headloss.analysis.source import in_unit
-from headloss.columns import Column, Table
+from headloss.columns import Column, Table, row_list
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting import Fit
-from headloss.fitting.points import Mask, row_list
+from headloss.fitting.points import Mask
 from headloss.i18n import _, msg
 from headloss.tables import recognise
 from headloss.units import Floats

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from headloss.analysis.advice import advise
 from headloss.analysis.instrument_effect import InstrumentEffect
 from headloss.analysis.options import FitOptions
-from headloss.analysis.predictions import Prediction
+from headloss.analysis.predictions import Prediction, prediction_warnings
 from headloss.analysis.selection import uncertainties
 from headloss.analysis.source import Source
 from headloss.analysis.summary import Level, summarise
@@ -20,7 +22,11 @@ from headloss.errors import Notice
 from headloss.fitting import Bands, Exclusion, Fit, Parameter, Points, Variable
 from headloss.fitting.anova import Anova
 from headloss.fitting.comparison import Identity, Ranking
+from headloss.i18n import msg
 from headloss.units import Floats
+
+# Long averages make even a misfit that the instruments cannot resolve significant.
+_MISFITS = ("lack-of-fit", "curved-residuals", "outlier", "influential-point")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,13 +40,14 @@ class Analysis:
     all_points: Points  # every row with an x and a y, so that a chart can show the excluded too
     predictions: tuple[Prediction, ...]
     excluded: tuple[Exclusion, ...]
-    warnings: tuple[Notice, ...]
     instruments: InstrumentEffect | None
     simulated: bool
     piping: Fit | None = None  # the loss that --subtract removed
     ranking: Ranking | None = None
     groups: Mapping[str, Analysis] = field(default_factory=dict)
     identity: Identity | None = None
+    notices: tuple[Notice, ...] = ()  # the warnings from reading and choosing the rows
+    muted: frozenset[str] = frozenset()  # codes of warnings that a study words in its own way
 
     def __repr__(self) -> str:
         return f"<Analysis {'(simulated) ' if self.simulated else ''}{self.equation}>"
@@ -79,6 +86,31 @@ class Analysis:
 
     def predict(self, x: ArrayLike) -> Bands:
         return self.fit.predict(x)
+
+    @cached_property
+    def warnings(self) -> tuple[Notice, ...]:
+        """Tested when first read, so that a script of many fits pays only for what it uses."""
+        of_groups = [
+            Notice(w.code, msg("{place}: {message}", place=name, message=w.text))
+            for name, group in self.groups.items()
+            for w in group.warnings
+        ]
+        found = (*self.notices, *self._warnings_of_fit(), *of_groups)
+        return tuple({w.text.english(): w for w in found if w.code not in self.muted}.values())
+
+    def _warnings_of_fit(self) -> list[Notice]:
+        if self.identity and (p := self.identity.p) is not None and p < self.options.alpha:
+            # The pooled residuals then only show the groups' differences over again.
+            text = msg(
+                "One equation does not serve all groups (p = {p:.2g}). Use each group's own.", p=p
+            )
+            return [Notice("groups-differ", text)]
+        if len(self.groups) == 1:
+            return [Notice("one-group", msg("--by finds one group, so nothing is compared."))]
+        fit, harmless = self.fit, _MISFITS if self.within_uncertainty else ()
+        beyond = prediction_warnings(fit, self.predictions)
+        found = (*fit.warnings, *advise(fit, self.source), *beyond)
+        return [warning for warning in found if warning.code not in harmless]
 
     @property
     def summary(self) -> tuple[Level, ...]:

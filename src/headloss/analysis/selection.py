@@ -13,10 +13,10 @@ from headloss.analysis.options import FitOptions
 from headloss.analysis.piping import Piping
 from headloss.analysis.source import Source, in_unit, texts
 from headloss.analysis.worksheet import Worksheet
-from headloss.columns import Column, Table, fold
+from headloss.columns import Column, Table, fold, row_list
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import Exclusion, Points, Variable
-from headloss.fitting.points import Integers, Mask, row_list
+from headloss.fitting.points import Integers, Mask
 from headloss.i18n import Message, _, msg
 from headloss.units import Floats
 
@@ -103,6 +103,8 @@ class _Rows:
 
     def drop(self, which: Mask, reason: Message, code: str | None = None) -> None:
         """With a `code` it is also a warning, since the user did not ask for it."""
+        if not which.any():
+            return
         rows = (np.flatnonzero(self.kept & which) + 1).tolist()
         self.kept &= ~which
         self.excluded += [Exclusion(row, reason) for row in rows]
@@ -125,7 +127,8 @@ def _asked_for(source: Source, options: FitOptions, sheet: Worksheet) -> _Rows:
         rows.drop(numbers == row, msg("excluded in the session: {reason}", reason=reason))
     for row, reason in options.reasons.items():
         rows.drop(numbers == row, msg("{text}", text=reason))
-    rows.drop(np.isin(numbers, options.exclude), msg("excluded on request"))
+    if options.exclude:
+        rows.drop(np.isin(numbers, options.exclude), msg("excluded on request"))
     for condition in options.where:
         rows.drop(~sheet.meets(condition), msg("does not meet {condition}", condition=condition))
     if not rows.kept.any():
@@ -162,7 +165,7 @@ def select(source: Source, options: FitOptions, piping: Piping | None) -> Select
         Variable(columns.y.name, columns.y.unit),
         sigma=None if sigma is None else sigma.copy(),
         settings=_settings(source, columns),
-        specimens=_specimens(sheet.table),
+        specimens=specimen_numbers(sheet.table),
     )
     points = everything.take(rows.kept)
     return Selection(
@@ -195,7 +198,8 @@ def targets(table: Table) -> Column | None:
     return target if target and target.is_numeric and table.get("step") else None
 
 
-def _specimens(table: Table) -> Integers | None:
+def specimen_numbers(table: Table) -> Integers | None:
+    """Equal for the rows of one specimen, if a column names them."""
     names = ("specimen", "emitter", "dripper", "corpodeprova", "emissor", "gotejador")
     return next((_numbered(c) for c in table.columns if fold(c.name) in names), None)
 

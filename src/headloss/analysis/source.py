@@ -16,7 +16,7 @@ from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.files import is_session
 from headloss.fitting.printing import exact
 from headloss.i18n import Message, _, msg
-from headloss.tables import ReadOptions, read_table
+from headloss.tables import ReadOptions, read_table, recognise
 
 if TYPE_CHECKING:
     from headloss.sessions import Session
@@ -118,12 +118,15 @@ def texts(column: Column) -> tuple[str, ...]:
 
 def _stack(parts: Sequence[Part]) -> Source:
     pieces: dict[str, dict[int, Column]] = {}
-    for i, part in enumerate(parts):
-        for column in part.table.columns:
+    tables = [part.table for part in parts]
+    for quantity in ("flow", "loss"):
+        tables = _headed_alike(tables, parts, quantity)
+    for i, table in enumerate(tables):
+        for column in table.columns:
             alike = (
                 name
                 for name, found in pieces.items()
-                if fold(name) == fold(column.name) and i not in found and not part.table.get(name)
+                if fold(name) == fold(column.name) and i not in found and not table.get(name)
             )
             name = column.name if column.name in pieces else next(alike, column.name)
             pieces.setdefault(name, {})[i] = column
@@ -136,11 +139,29 @@ def _stack(parts: Sequence[Part]) -> Source:
     if "source" not in pieces:
         columns.append(_source_column(parts))
     warnings = tuple(
-        Notice(w.code, msg("{place}: {message}", place=part.table.source, message=w.text))
-        for part in parts
-        for w in part.table.warnings
+        Notice(w.code, msg("{place}: {message}", place=table.source, message=w.text))
+        for table in tables
+        for w in table.warnings
     )
     return Source(Table(tuple(columns), "", warnings), tuple(parts), conflicts=conflicts)
+
+
+def _headed_alike(tables: list[Table], parts: Sequence[Part], quantity: str) -> list[Table]:
+    """If each table has one flow, say, they all take a session's name for it, or the first's."""
+    found = [[c for c in table.columns if recognise(c) == quantity] for table in tables]
+    if any(len(columns) != 1 for columns in found):
+        return tables
+    name = found[next((i for i, part in enumerate(parts) if part.session), 0)][0].name
+    renamed = []
+    for table, part, (own,) in zip(tables, parts, found, strict=True):
+        if part.session or fold(own.name) == fold(name) or table.get(name):
+            renamed.append(table)
+            continue
+        columns = tuple(replace(c, name=name) if c is own else c for c in table.columns)
+        text = msg('"{own}" is stacked under "{name}".', own=own.name, name=name)
+        notices = (*table.warnings, Notice("stacked-as", text))
+        renamed.append(replace(table, columns=columns, warnings=notices))
+    return renamed
 
 
 def _source_column(parts: Sequence[Part]) -> Column:

@@ -17,9 +17,9 @@ from headloss.analysis.text_statistics import (
     sequential_block,
 )
 from headloss.blocks import Block, Cell
+from headloss.columns import row_list
 from headloss.fitting import MODELS, Recipe, Variable
-from headloss.fitting.equation import scale_text, valid_range
-from headloss.fitting.points import row_list
+from headloss.fitting.equation import near_one, scale_text, valid_range
 from headloss.i18n import _
 from headloss.units import display
 
@@ -84,7 +84,7 @@ def groups_block(analysis: Analysis) -> Block | None:
     if not analysis.groups:
         return None
     r2 = f"R² ({scale_text(analysis.anova.scale, analysis.fit.y)})"
-    rows = tuple((name, g.n, g.r2, g.equation) for name, g in analysis.groups.items())
+    rows = tuple((name, g.n, near_one(g.r2), g.equation) for name, g in analysis.groups.items())
     header = (_("Group"), "n", r2, _("Equation"))
     return Block(_marked(_("Equations by group"), analysis), header, rows, formats=("", "", ".4f"))
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from headloss.analysis.result import Analysis
 from headloss.blocks import Block, Cell
 from headloss.fitting.anova import Variation
-from headloss.fitting.equation import scale_text
+from headloss.fitting.equation import near_one, scale_text
+from headloss.fitting.sequential import specimen_blocks
 from headloss.i18n import _, msg, number
 from headloss.units import display
 
@@ -51,6 +52,8 @@ def coefficients_block(analysis: Analysis) -> Block:
         notes.append(
             _("t and p of {name} are those of ln {name}: they test {name} = 1.", name=name)
         )
+    if analysis.piping:
+        notes.append(_("The intervals take the bare piping's equation as exact."))
     if effect:
         header.append(_("u (instruments)"))
         rows = [
@@ -83,6 +86,13 @@ def anova_block(analysis: Analysis) -> Block:
         notes.append(
             _("The lack of fit is below the steps' uncertainty: it may be the instruments'.")
         )
+    if specimen_blocks(analysis.fit.levels, analysis.fit.points.specimens) is not None:
+        notes.append(
+            _(
+                "The residual includes the differences between specimens, so these tests can "
+                "miss a real effect. A polynomial's sequential table takes them out."
+            )
+        )
     if anova.approximate:
         notes.append(_("F is approximate: the model is nonlinear, or a parameter is held."))
     if not anova.corrected:
@@ -111,19 +121,19 @@ def agreement_block(analysis: Analysis) -> Block:
     indices, scale = fit.agreement, scale_text(fit.anova.scale, fit.y)
     unit = f" ({display(fit.y.unit)})" if fit.y.unit else ""
     rows: list[tuple[Cell, ...]] = [
-        (_("R² on {scale}", scale=scale), fit.r2),
-        (_("Adjusted R² on {scale}", scale=scale), fit.r2_adjusted),
+        (_("R² on {scale}", scale=scale), near_one(fit.r2)),
+        (_("Adjusted R² on {scale}", scale=scale), near_one(fit.r2_adjusted)),
     ]
     if fit.r2_original != fit.r2:
-        rows.append((_("R² on {name} itself", name=fit.y.name), fit.r2_original))
+        rows.append((_("R² on {name} itself", name=fit.y.name), near_one(fit.r2_original)))
     rows += [
         (_("Standard error of the estimate") + unit, fit.standard_error),
         (_("RMSE") + unit, indices.rmse),
         (_("Relative error, median (%)"), indices.median_error),
         (_("Relative error, 95th percentile (%)"), indices.p95_error),
         (_("Relative error, maximum (%)"), indices.max_error),
-        (_("Willmott's index d"), indices.d),
-        (_("Performance index c"), indices.c),
+        (_("Willmott's index d"), near_one(indices.d)),
+        (_("Performance index c"), near_one(indices.c)),
     ]
     return Block(_("Agreement"), (), tuple(row for row in rows if row[1] is not None))
 

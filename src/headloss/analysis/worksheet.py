@@ -20,7 +20,7 @@ from headloss.fitting.expression import names as names_in
 from headloss.fitting.parser import COMPARISONS, parse
 from headloss.fitting.points import Mask
 from headloss.fitting.printing import exact
-from headloss.i18n import _
+from headloss.i18n import _, msg
 from headloss.units import Floats
 
 _HEADING = re.compile(r"(.+?)\s*(?:\(([^()]*)\))?", re.DOTALL)
@@ -43,9 +43,13 @@ class Worksheet:
             column = self.table.column(typed)
         except HeadlossError:
             name = next((name for name in QUANTITIES if fold(name) == fold(typed)), None)
-            if name is None or PipeColumns(self.table).get(name) is None:
+            pipe = PipeColumns(self.table)
+            if name and (own := pipe.find(name)):
+                column = own  # Q for "Vazão (L/h)" stays in L/h
+            elif name and pipe.get(name):
+                return self.pipe_column(name)
+            else:
                 raise
-            return self.pipe_column(name)
         self.check(column)
         return column
 
@@ -66,8 +70,27 @@ class Worksheet:
             raise UsageError(
                 _('There is already a column "{name}". Give the new one another name.', name=name)
             )
-        column = Column(name, units.canonical(unit) or unit or None, self._numbers(parse(formula)))
+        tree = parse(formula)
+        column = Column(name, units.canonical(unit) or unit or None, self._numbers(tree))
+        self._check_units(tree, column)
+        self.add(column)
+
+    def add(self, column: Column) -> None:
         self.table = replace(self.table, columns=(*self.table.columns, column))
+
+    def _check_units(self, tree: Node, result: Column) -> None:
+        """Nothing is converted, so columns that are added or copied must share one unit."""
+        for node in walk(tree):
+            terms = [self.column(name) for name in _summed(node)]
+            alike = [c for c in (*terms, *([result] if terms and node is tree else ())) if c.unit]
+            if len({column.unit for column in alike}) > 1:
+                text = msg(
+                    "--derive converts no units, and these differ: {columns}. Put the factor in "
+                    "the formula.",
+                    columns=", ".join(column.label for column in alike),
+                )
+                self.warnings.append(Notice("mixed-units", text))
+                return
 
     def _numbers(self, node: Node) -> Floats:
         values = evaluate(node, {name: self.column(name).numbers for name in names_in(node)})
@@ -133,6 +156,16 @@ class Worksheet:
             case Operation(sign, left, right):
                 return Operation(sign, *map(Worksheet._as_arithmetic, (left, right)))
         return node
+
+
+def _summed(node: Node) -> list[str]:
+    """The names in a plain sum or difference of columns; none for anything else."""
+    match node:
+        case Name(name):
+            return [name]
+        case Operation("+" | "-", left, right) if all(sides := [_summed(left), _summed(right)]):
+            return sides[0] + sides[1]
+    return []
 
 
 def _is_logical(node: Node) -> bool:

@@ -14,16 +14,13 @@ from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.i18n import _, msg
 from headloss.measurement.plateaus import Indexes
 from headloss.tables import recognise
+from headloss.tables.names import tap_side
 from headloss.tables.times import elapsed
 from headloss.units import Floats
 
 MOST_SECONDS = 7 * 86_400
 _HEAD = ("pressure", "length")
 _KINDS = {"Q": ("flow",), "Hf": _HEAD, "P_in": _HEAD, "P_out": _HEAD}
-_INLET = re.compile(r"inlet|upstream|entrada|montante|antes|arriba|^p(ress\w*)?(in|e|ent|up)$")
-_OUTLET = re.compile(
-    r"outlet|downstream|saida|salida|jusante|depois|abajo|^p(ress\w*)?(out|s|sai)$"
-)
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,7 @@ def read_log(table: Table, named: LogColumns) -> Log:
     if named.time and named.rate:
         raise UsageError(_("Give either --time or --rate, not both."))
     table, warnings = _with_units(table, named.units), list(table.warnings)
-    channels = _choose_channels(table, named)
+    channels = _choose_channels(table, named, warnings)
     seconds = _second_of_each_row(table, named, warnings)
     channels = {name: _each_second(column, seconds) for name, column in channels.items()}
     # What only goes along must not cost a second of flow and loss, so it must have no gaps.
@@ -106,7 +103,7 @@ def _recognised(table: Table, quantity: str) -> list[Column]:
     return [c for c in found if not c.is_numeric or np.isfinite(c.numbers).any()]
 
 
-def _choose_channels(table: Table, named: LogColumns) -> dict[str, Column]:
+def _choose_channels(table: Table, named: LogColumns, warnings: list[Notice]) -> dict[str, Column]:
     flows = [table.column(named.flow)] if named.flow else _recognised(table, "flow")
     if len(flows) != 1:
         raise HeadlossError(
@@ -118,12 +115,22 @@ def _choose_channels(table: Table, named: LogColumns) -> dict[str, Column]:
         )
     channels = {"Q": flows[0]}
     losses = [table.column(named.loss)] if named.loss else _recognised(table, "loss")
+    pressures = [] if losses else _recognised(table, "pressure")
     if named.inlet and named.outlet:
         channels |= {"P_in": table.column(named.inlet), "P_out": table.column(named.outlet)}
     elif len(losses) == 1:
         channels["Hf"] = losses[0]
-    elif not losses and len(pressures := _recognised(table, "pressure")) == 2:
+    elif len(pressures) == 2:
         channels["P_in"], channels["P_out"] = pressures
+    elif len(pressures) == 1 and _trend(flows[0], pressures[0].numbers) > 0:
+        # One that falls as the flow rises is the pump's, and no loss.
+        channels["Hf"] = pressures[0]
+        text = msg(
+            'The only pressure, "{name}", was taken as the loss. That holds only for a '
+            "differential sensor, or an outlet open to the air.",
+            name=pressures[0].name,
+        )
+        warnings.append(Notice("pressure-as-loss", text))
     else:
         raise HeadlossError(
             _(
@@ -160,18 +167,18 @@ def _check_unit(table: Table, channel: str, column: Column) -> None:
         )
 
 
-def _side(column: Column) -> int:
-    """1 for a name that says inlet, −1 for outlet."""
-    name = fold(column.name)
-    return bool(_INLET.search(name)) - bool(_OUTLET.search(name))
-
-
 def _is_reversed(flow: Column, first: Column, second: Column) -> bool:
     """The names tell the inlet from the outlet; failing that, a loss grows with the flow."""
-    if _side(first) != _side(second):
-        return _side(first) < _side(second)
-    products = (flow.numbers - np.nanmean(flow.numbers)) * _difference(first, second)
-    return bool(np.nansum(products) < 0)
+    if tap_side(first) != tap_side(second):
+        return tap_side(first) < tap_side(second)
+    return _trend(flow, _difference(first, second)) < 0
+
+
+def _trend(flow: Column, values: Floats) -> float:
+    """Above zero if the values grow with the flow."""
+    both = np.isfinite(flow.numbers + values)
+    flows = flow.numbers[both]
+    return float((flows - flows.mean()) @ values[both]) if both.any() else 0.0
 
 
 def _extra_channels(table: Table, channels: Mapping[str, Column]) -> dict[str, Column]:
@@ -183,7 +190,7 @@ def _extra_channels(table: Table, channels: Mapping[str, Column]) -> dict[str, C
         if 0 < np.nanmin(celsius) <= np.nanmax(celsius) < 100:
             extra["T"] = temperatures[0]
     for name, side in (("P_in", 1), ("P_out", -1)):
-        found = [c for c in _recognised(table, "pressure") if _side(c) == side]
+        found = [c for c in _recognised(table, "pressure") if tap_side(c) == side]
         if name not in channels and len(found) == 1 and units.kind_of(found[0].unit):
             extra[name] = found[0]
     return extra

@@ -22,6 +22,8 @@ _COUNT = option("--count", "N", _("Connectors between the taps; a session gives 
 _LENGTH = option("--length", "L", _("Between the taps, as in '10 m'; a session gives its own."))
 _DIAMETER = option("--diameter", "D", _("Inside the pipe, as in '13 mm'; a session gives its own."))
 _AREA = option("--area", "A", _("The protrusion area, as in '24.6 mm2'. One for each fitted run."))
+_X = option("--x", "COLUMN", _("The column of flows, by name or position."))
+_Y = option("--y", "COLUMN", _("The column of losses or of J, by name or position."))
 
 
 def command(
@@ -31,6 +33,8 @@ def command(
     length: Annotated[str | None, _LENGTH] = None,
     diameter: Annotated[str | None, _DIAMETER] = None,
     area: Annotated[list[str] | None, _AREA] = None,
+    x: Annotated[str | None, _X] = None,
+    y: Annotated[str | None, _Y] = None,
     sheet: SheetOption = None,
     delimiter: DelimiterOption = None,
     decimal: DecimalOption = None,
@@ -41,4 +45,4 @@ def command(
     areas = [typed_quantity("--area", typed, "area").to("mm2") for typed in area or ()]
     read = ReadOptions(sheet, delimiter, decimal, encoding)
     runs = [load([path], read) for path in (bare, *fitted)]
-    print_result(connectors(runs[0], runs[1:], count, *sizes, areas), as_json)
+    print_result(connectors(runs[0], runs[1:], count, *sizes, areas, x, y), as_json)

@@ -8,7 +8,7 @@ from headloss.analysis import Analysis, Source
 from headloss.analysis.text import model_title
 from headloss.blocks import one_line
 from headloss.errors import Notice
-from headloss.fitting.equation import scale_text, terms
+from headloss.fitting.equation import near_one, scale_text, terms
 from headloss.i18n import _
 from headloss.version import __version__
 
@@ -44,7 +44,7 @@ def statement(analysis: Analysis) -> list[str]:
             method=fit.method_text,
             n=fit.n,
             scale=scale_text(fit.anova.scale, fit.y),
-            r2=float(fit.r2),
+            r2=near_one(fit.r2),
         ),
     ]
     if analysis.piping:

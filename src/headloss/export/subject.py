@@ -138,4 +138,4 @@ def _per_connector(pairs: list[Connector], options: FitOptions, simulated: bool)
     analysis = analyse(source_of(Table(columns)), asked)
     # These advise options that do not reach this fit. The study has its own words for them.
     advice = {w.code for part in (analysis, *analysis.groups.values()) for w in part.fit.warnings}
-    return replace(analysis, warnings=tuple(w for w in analysis.warnings if w.code not in advice))
+    return replace(analysis, muted=frozenset(advice))

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from headloss.columns import row_list
 from headloss.errors import Notice
-from headloss.fitting.points import row_list
 from headloss.fitting.sequential import specimen_blocks
 from headloss.fitting.solution import closest_root
 from headloss.i18n import msg

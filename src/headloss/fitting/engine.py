@@ -34,7 +34,7 @@ def fit_points(points: Points, recipe: Recipe) -> Fit:
         root = closest_root(form, solution.values, points)[0]
         form = replace(form, curve=form.implicit.roots[root])
     levels = points.levels()
-    exact = bool(form.terms) and method != "nonlinear"
+    exact = form.is_linear(method)
     anova = analyse_variance(
         solution,
         levels,
@@ -84,8 +84,6 @@ def _prepare(points: Points, recipe: Recipe) -> tuple[Form, str]:
         raise UsageError(
             _("The {model} model is not fitted on logarithms. Drop --method.", model=recipe.model)
         )
-    if straight:
-        return form, "linear"
     return form, recipe.method or ("log" if form.logarithmic else "nonlinear")
 
 

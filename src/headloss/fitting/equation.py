@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -35,6 +36,23 @@ def digits_needed(curve: Node, values: Mapping[str, float], x: Floats) -> int:
     return 17
 
 
+class _NearOne(float):
+    def __format__(self, spec: str) -> str:
+        text, gap = format(float(self), spec), 1 - self
+        if float(text) == 1 and gap > 1e-12:
+            return format(float(self), f".{-math.floor(math.log10(gap))}f")
+        return text
+
+
+def near_one(index: float | None) -> float | None:
+    """R² or a like index, which prints with enough digits not to pass for a perfect fit.
+
+    >>> f"{near_one(0.9999996):.4f}, {near_one(0.98766):.4f}, {near_one(1.0):.4f}"
+    '0.9999996, 0.9877, 1.0000'
+    """
+    return None if index is None else _NearOne(index)
+
+
 def _symbol(variable: Variable) -> str:
     name = one_line(variable.name)
     return name if name.isidentifier() else f"[{name}]"
@@ -51,11 +69,15 @@ def formula(expression: Node, points: Points, digits: int) -> str:
 
 
 def valid_range(variable: Variable, values: Floats) -> str:
+    low, high = float(values.min()), float(values.max())
+    # A narrow range far from zero needs more digits to show its width.
+    spare = math.log10(max(abs(low), abs(high)) / (high - low)) if high > low else 0
+    spec = f".{min(max(6, math.ceil(spare) + 2), 15)}g"
     return _(
         "{name} from {low} to {high} {unit}",
         name=one_line(variable.name),
-        low=float(values.min()),
-        high=float(values.max()),
+        low=number(low, spec),
+        high=number(high, spec),
         unit=one_line(display(variable.unit)),
     ).rstrip()
 

@@ -58,6 +58,10 @@ class Form:
     slopes: Mapping[int, str] = field(default_factory=dict)  # the parameter a variable alone sets
     implicit: Implicit | None = None
 
+    def is_linear(self, method: str) -> bool:
+        """Whether the parameters enter linearly on the method's scale, so no search is needed."""
+        return bool(self.terms) and self.logarithmic == (method == "log")
+
 
 @dataclass(frozen=True)
 class Model:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -84,19 +83,3 @@ class Points:
 def variables(x: Floats) -> dict[str, Floats]:
     """Columns under the names that equations give them: x1, x2, ..."""
     return {f"x{i}": column for i, column in enumerate(x.T, 1)}
-
-
-def row_list(rows: Iterable[int], limit: int = 12) -> str:
-    """Row numbers for people.
-
-    >>> row_list([1, 2, 3, 7])
-    '1–3, 7'
-    """
-    spans: list[list[int]] = []
-    for row in sorted(rows):
-        if spans and row == spans[-1][1] + 1:
-            spans[-1][1] = row
-        else:
-            spans.append([row, row])
-    words = [str(first) if first == last else f"{first}–{last}" for first, last in spans[:limit]]
-    return ", ".join(words) + (", …" if len(spans) > limit else "")

@@ -65,7 +65,7 @@ class Bands:
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     recipe: Recipe
-    method: str  # "log" on ln y; on y itself, "nonlinear", or "linear" when no search is needed
+    method: str  # as --method names it: "log" on ln y, "nonlinear" on y itself
     points: Points  # those used
     excluded: tuple[Exclusion, ...]
     parameters: tuple[Parameter, ...]
@@ -210,12 +210,14 @@ class Fit:
             if self.method != "log":
                 return Bands(y, (y - narrow, y + narrow), (y - wide, y + wide))
             narrow, wide = np.exp(narrow), np.exp(wide)
+            if residual.df and not y.all():  # a power law is 0 at x = 0, whatever its coefficients
+                narrow[y == 0] = wide[y == 0] = 1.0
             return Bands(y, (y / narrow, y * narrow), (y / wide, y * wide))
 
     def _linearised(self, x: Floats) -> tuple[Floats, Floats, Floats | float]:
         """The curve, its slopes by the free parameters, and a new point's relative scatter."""
         form, free = self.form, self.solution.free
-        if form.terms and self.method != "nonlinear":
+        if form.is_linear(self.method):
             terms = [t for t, b in zip(form.terms, form.parameters, strict=True) if b in free]
             return self.curve(x), design(terms, x), self._scatter(x)
         known: Values = {**variables(x), **self.coefficients}

@@ -39,8 +39,7 @@ def solve(form: Form, method: str, recipe: Recipe, points: Points) -> Solution:
     else:
         response, stretch = points.y, np.ones(len(points))
     weights = np.ones(len(points)) if points.sigma is None else 1 / (points.sigma * stretch)
-    direct = form.terms and form.logarithmic == (method == "log")
-    values, residuals, factors = (_direct if direct else _iterated)(
+    values, residuals, factors = (_direct if form.is_linear(method) else _iterated)(
         form, method, recipe, points, response, weights
     )
     size = (np.abs(response) + (method == "log")) * weights

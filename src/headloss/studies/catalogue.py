@@ -11,11 +11,10 @@ from headloss.analysis.text import heading
 from headloss.analysis.text_statistics import percent
 from headloss.blocks import Block
 from headloss.charts import Chart, Series
-from headloss.columns import Column, Table, fold
+from headloss.columns import Column, Table, fold, row_list
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting import Fit, Recipe, Variable, fit_points
 from headloss.fitting.agreement import finite
-from headloss.fitting.points import row_list
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, gathered, placed
 from headloss.studies.specimens import meaning, outside, points_of, specimen_fits, sweep

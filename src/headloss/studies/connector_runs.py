@@ -9,11 +9,11 @@ import numpy as np
 from headloss import units
 from headloss.analysis import FitOptions, Source
 from headloss.analysis.choosing import choose_columns
-from headloss.analysis.pipes import QUANTITIES, PipeColumns
+from headloss.analysis.pipes import PipeColumns, is_per_length
 from headloss.analysis.selection import select
 from headloss.analysis.source import in_unit
 from headloss.analysis.worksheet import Worksheet
-from headloss.columns import Column, Table, fold
+from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import Fit, Recipe, Variable, fit_points
 from headloss.i18n import _, msg
@@ -37,13 +37,13 @@ class Run:
     warnings: tuple[Notice, ...]
 
 
-def read_run(source: Source, length: float | None = None, exclude: tuple[int, ...] = ()) -> Run:
-    """`length` replaces the source's own. `exclude` lists rows to leave out, from 1."""
+def read_run(source: Source, length: float | None, asked: FitOptions) -> Run:
+    """`length` replaces the source's own. Of `asked`, the columns and the excluded rows count."""
     table, path = source.table, source.parts[0].table.source
     try:
         length = length or condition(table, "L")
-        columns, assumed = _flow_and_gradient(source, length)
-        chosen = FitOptions(x=("Q",), y="J", exclude=exclude)
+        columns, assumed = _flow_and_gradient(source, length, asked)
+        chosen = FitOptions(x=("Q",), y="J", exclude=asked.exclude)
         selection = select(replace(source, table=Table(columns)), chosen, None)
         law = fit_points(selection.points, Recipe("power"))
         diameter, temperature = condition(table, "D"), condition(table, "T")
@@ -75,7 +75,7 @@ def _constant(table: Table, name: str, unit: str | None) -> float | None:
 
 
 def _flow_and_gradient(
-    source: Source, length: float | None
+    source: Source, length: float | None, asked: FitOptions
 ) -> tuple[tuple[Column, Column], list[Notice]]:
     table, warnings = source.table, []
 
@@ -90,27 +90,16 @@ def _flow_and_gradient(
         warnings.append(Notice("unit-assumed", text))
         return column.numbers
 
-    given = next(filter(_is_gradient, table.columns), None)
-    flows = [c.name for c in table.columns if meaning(Variable(c.name, c.unit)) == "flow"]
-    named = FitOptions(tuple(flows) if len(flows) == 1 else (), given.name if given else None)
-    try:
-        (flow,), loss = choose_columns(Worksheet(source), named)
-    except HeadlossError:  # its remedy is --x and --y, which this study does not take
-        raise HeadlossError(
-            _("A run needs one flow and one loss. Head them like Q (m3/h), and Hf (m) or J (m/m).")
-        ) from None
-    if given:
+    given, sheet = PipeColumns(table).find("J"), Worksheet(source)
+    flows = tuple(c.name for c in table.columns if meaning(Variable(c.name, c.unit)) == "flow")
+    x, y = asked.x or (flows if len(flows) == 1 else ()), asked.y or (given.name if given else None)
+    (flow,), loss = choose_columns(sheet, FitOptions(x, y))
+    warnings += sheet.warnings
+    if loss is given or is_per_length(loss):
         density = [column for column in table.columns if column.name == "rho"]
-        gradient = PipeColumns(Table((replace(given, name="J"), *density))).column("J")
+        gradient = PipeColumns(Table((replace(loss, name="J"), *density))).column("J")
     elif length:
         gradient = Column("J", "m/m", numbers(loss, "m") / length)
     else:
         raise UsageError(_("Give the length between the pressure taps with --length."))
     return (Column("Q", "m3/h", numbers(flow, "m3/h")), gradient), warnings
-
-
-def _is_gradient(column: Column) -> bool:
-    """J by its name, or a loss per metre by its unit."""
-    named = fold(column.name) in ("j", *QUANTITIES["J"][1].split())
-    per_metre = units.canonical(column.unit or "") in ("m/m", "mca/m", "kPa/m", "Pa/m")
-    return column.is_numeric and (named or per_metre)

@@ -13,7 +13,7 @@ from headloss.blocks import Block, Cell
 from headloss.charts import Chart, Series
 from headloss.errors import Notice
 from headloss.fitting import Fit
-from headloss.fitting.equation import terms
+from headloss.fitting.equation import near_one, terms
 from headloss.i18n import _
 from headloss.studies.results import Findings, gathered
 from headloss.studies.specimens import drawn
@@ -80,7 +80,7 @@ def _equations(connector: Connector) -> Block:
         _("One connector"): connector.fit,
     }
     rows = tuple(
-        (name, fit.formula, "; ".join(terms(fit.points)), fit.n, fit.r2)
+        (name, fit.formula, "; ".join(terms(fit.points)), fit.n, near_one(fit.r2))
         for name, fit in fits.items()
     )
     note = _(
@@ -127,7 +127,7 @@ def _loss_chart(connectors: Sequence[Connector]) -> Chart:
 def _comparison(connectors: Sequence[Connector]) -> Block:
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (
-            *(c.name, 1000 * c.diameter, c.area, *c.fit.coefficients.values(), c.fit.r2),
+            *(c.name, 1000 * c.diameter, c.area, *c.fit.coefficients.values(), near_one(c.fit.r2)),
             *(at.percent for at in c.increase),
         )
         for c in sorted(connectors, key=lambda c: (c.diameter, c.area or np.inf))

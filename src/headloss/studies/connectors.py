@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from headloss.analysis import Analysis, Source, source_of
+from headloss.analysis import Analysis, FitOptions, Source, source_of
+from headloss.columns import row_list
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import Fit, Recipe, Variable, fit_points
-from headloss.fitting.points import row_list
 from headloss.hydraulics import pipes
 from headloss.i18n import _, msg
 from headloss.studies.connector_runs import Run, read_run
@@ -45,8 +45,13 @@ def connectors(
     length: float | None = None,
     diameter: float | None = None,
     areas: Sequence[float] = (),
+    x: str | None = None,
+    y: str | None = None,
 ) -> Connectors:
-    """Lengths are in metres and protrusion areas in mm². What is not given is the sessions'."""
+    """Lengths are in metres and protrusion areas in mm². What is not given is the sessions'.
+
+    `x` and `y` name the flow and the loss in every run, where they cannot be recognised.
+    """
     check_positive(_("The number of connectors"), count)
     check_positive(_("The length"), length)
     check_positive(_("The diameter"), diameter)
@@ -54,12 +59,13 @@ def connectors(
         check_positive(_("The protrusion area"), area)
     if areas and len(areas) != len(fitted):
         raise UsageError(_("Give one --area for each fitted run, in the same order."))
-    runs = [read_run(source, length) for source in fitted]
+    named = FitOptions((x,) if x else (), y)
+    runs = [read_run(source, length, named) for source in fitted]
     if areas:
         runs = [replace(run, area=area) for run, area in zip(runs, areas, strict=True)]
-    reference = read_run(bare, length)
-    named = zip(_names(runs), runs, strict=True)
-    return Connectors(tuple(_connector(n, reference, run, count, diameter) for n, run in named))
+    reference = read_run(bare, length, named)
+    pairs = zip(_names(runs), runs, strict=True)
+    return Connectors(tuple(_connector(n, reference, run, count, diameter) for n, run in pairs))
 
 
 def findings(source: Source, analysis: Analysis | None, options: StudyOptions) -> Findings:
@@ -76,7 +82,7 @@ def paired(source: Source, analysis: Analysis | None, options: StudyOptions) -> 
     for part in source.parts:
         start, stop = part.rows.start, part.rows.stop
         rows = tuple(row - start for row in left_out if start < row <= stop)
-        runs.append(read_run(source_of(part.session or part.table), exclude=rows))
+        runs.append(read_run(source_of(part.session or part.table), None, FitOptions(exclude=rows)))
     fitted, found = [run for run in runs if run.count != 0], []
     for name, run in zip(_names(fitted), fitted, strict=True):
         bare = [other for other in runs if other.count == 0 and _same_pipe(other, run)]

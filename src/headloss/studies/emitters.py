@@ -16,7 +16,7 @@ from headloss.errors import Notice
 from headloss.fitting import Fit, Points, Recipe, fit_points
 from headloss.fitting.agreement import finite
 from headloss.fitting.comparison import choose_degree
-from headloss.fitting.equation import terms
+from headloss.fitting.equation import near_one, terms
 from headloss.hydraulics.emitters import REGIMES, regime
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, StudyOptions, gathered
@@ -128,7 +128,7 @@ def _test_rows(on_means: Fit) -> list[tuple[Cell, ...]]:
         stars=stars(regression.p),
         p=regression.p,
     )
-    return [(_("R² on the means of the levels"), on_means.r2), (label, test)]
+    return [(_("R² on the means of the levels"), near_one(on_means.r2)), (label, test)]
 
 
 def _power_rows(power: Fit, name: str) -> list[tuple[Cell, ...]]:
@@ -143,7 +143,7 @@ def _power_rows(power: Fit, name: str) -> list[tuple[Cell, ...]]:
         )
     return [
         (_("Power law, on the logarithms of the means"), power.formula),
-        (_("R² of the power law"), power.r2),
+        (_("R² of the power law"), near_one(power.r2)),
         (_("Exponent x"), stated),
         (_("Flow regime"), str(REGIMES[name][1])),
     ]

@@ -15,7 +15,7 @@ from headloss.columns import Table
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting import MODELS
 from headloss.fitting.agreement import finite
-from headloss.fitting.equation import scale_text
+from headloss.fitting.equation import near_one, scale_text
 from headloss.i18n import _, msg
 from headloss.studies.results import Cause, Findings, placed
 from headloss.units import Floats
@@ -79,7 +79,7 @@ def _models_block(fits: Mapping[str, Analysis]) -> Block:
     for name, found in fits.items():
         fit, title = found.fit, str(MODELS[name].title)
         errors = fit.agreement.median_error, fit.agreement.max_error
-        rows.append((title, scale_text(fit.anova.scale, fit.y), fit.r2, *errors))
+        rows.append((title, scale_text(fit.anova.scale, fit.y), near_one(fit.r2), *errors))
         notes.append(f"{title}: {fit.equation}")
         if held := ", ".join(fit.recipe.fix):
             notes.append("  " + _("Held, not estimated: {names}.", names=held))

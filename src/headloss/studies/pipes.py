@@ -10,10 +10,10 @@ from headloss.analysis import Analysis
 from headloss.analysis.pipes import PipeColumns
 from headloss.blocks import Block, Cell
 from headloss.charts import Chart, Series
-from headloss.columns import Column, Table, fold
+from headloss.columns import Column, Table, fold, row_list
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting.agreement import finite
-from headloss.fitting.points import Mask, row_list
+from headloss.fitting.points import Mask
 from headloss.hydraulics import pipes
 from headloss.i18n import _, msg
 from headloss.studies import pipe_models

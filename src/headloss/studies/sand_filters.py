@@ -16,7 +16,7 @@ from headloss.charts import Chart
 from headloss.columns import Column, Table
 from headloss.fitting import Fit, Points, Variable, fit_points
 from headloss.fitting.comparison import identity
-from headloss.fitting.equation import scale_text
+from headloss.fitting.equation import near_one, scale_text
 from headloss.hydraulics import pipes
 from headloss.i18n import _
 from headloss.studies.results import Findings, StudyOptions
@@ -91,7 +91,7 @@ def findings(analysis: Analysis, options: StudyOptions) -> Findings:
 def _equations(title: str, fits: dict[str, Fit]) -> Block:
     first = next(iter(fits.values()))
     header = (_("Filter"), "n", f"R² ({scale_text(first.anova.scale, first.y)})", _("Equation"))
-    rows = tuple((name, fit.n, fit.r2, fit.equation) for name, fit in fits.items())
+    rows = tuple((name, fit.n, near_one(fit.r2), fit.equation) for name, fit in fits.items())
     start = 1 if "" in fits else 0
     formats = ("", "", ".4f")[start:]
     return Block(title, header[start:], tuple(row[start:] for row in rows), formats=formats)

@@ -15,7 +15,7 @@ from headloss.charts import Chart, Series
 from headloss.columns import Table
 from headloss.errors import Notice
 from headloss.fitting import Fit, fit_points
-from headloss.fitting.equation import terms
+from headloss.fitting.equation import near_one, terms
 from headloss.hydraulics import local_losses
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, StudyOptions, gathered
@@ -83,8 +83,8 @@ def _statistics(fit: Fit) -> dict[str, Cell]:
     return rows | {
         "F": regression.f,
         _("Critical F at {level}", level=percent(fit.recipe.alpha)): regression.f_critical,
-        _("R² on the scale fitted"): fit.r2,
-        _("Adjusted R²"): fit.r2_adjusted,
+        _("R² on the scale fitted"): near_one(fit.r2),
+        _("Adjusted R²"): near_one(fit.r2_adjusted),
         _("Standard error of the estimate"): fit.standard_error,
         _("Relative error, maximum (%)"): fit.agreement.max_error,
     }

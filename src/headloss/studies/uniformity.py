@@ -9,16 +9,16 @@ import numpy as np
 
 from headloss import units
 from headloss.analysis import Analysis, Source
-from headloss.analysis.selection import targets
+from headloss.analysis.selection import specimen_numbers, targets
 from headloss.analysis.source import texts
 from headloss.analysis.text import heading
 from headloss.analysis.worksheet import Worksheet
 from headloss.blocks import Block, Cell
 from headloss.charts import Chart, Series
-from headloss.columns import Column
+from headloss.columns import Column, row_list
 from headloss.errors import HeadlossError, Notice
 from headloss.fitting import Variable
-from headloss.fitting.points import Mask, row_list
+from headloss.fitting.points import Mask
 from headloss.hydraulics import emitters
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, Result, StudyOptions
@@ -27,6 +27,7 @@ from headloss.tables import recognise
 from headloss.units import Floats
 
 _NO_OPTIONS = StudyOptions()
+_ONE_PRESSURE = 1.2  # the most that the highest pressure of a sample may be over the lowest
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,7 @@ def uniformity(
         raise HeadlossError(
             _("{name} holds no real flows. Choose the column with --y.", name=column.label)
         )
+    notices += _not_one_sample(source, kept)
     if len(flows) < emitters.ISO_SAMPLE:
         text = msg(
             "{n} emitters give only a rough CV: ISO 9261 asks for {least}.",
@@ -167,6 +169,31 @@ def _usable(source: Source, column: Column) -> tuple[Mask, list[Notice]]:
         text = msg("No flow in row {rows}: counted as clogged.", rows=listed)
         notices.append(Notice("zero-flow", text))
     return kept, notices
+
+
+def _not_one_sample(source: Source, kept: Mask) -> Iterator[Notice]:
+    """A table of flow against pressure, or of repeated readings, would pass for a sample."""
+    for column in source.table.columns:
+        values = column.numbers[kept] if recognise(column) == "pressure" else np.empty(0)
+        values = values[values > 0]
+        if len(values) and values.max() > _ONE_PRESSURE * values.min():
+            text = msg(
+                "{name} goes from {low} to {high}, so the indices mix its effect with the "
+                "differences between emitters. `headloss fit` gives the CV at each level.",
+                name=column.label,
+                low=float(values.min()),
+                high=float(values.max()),
+            )
+            yield Notice("several-pressures", text)
+    for part in source.parts:
+        names = None if part.session else specimen_numbers(part.table)
+        if names is not None and 1 < len(set(names[kept[part.rows]])) < kept[part.rows].sum():
+            text = msg(
+                "An emitter's name is in several rows, and each row counts as one emitter. If "
+                "they are repeated readings, give each emitter's mean."
+            )
+            yield Notice("repeated-emitters", text)
+            return
 
 
 def _by_emitter(source: Source, values: Floats, kept: Mask) -> Floats:

@@ -7,7 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from headloss import units
-from headloss.columns import Column
+from headloss.columns import Column, fold
 
 # For each quantity: the symbols a name may begin with, the words it may hold, its kinds of unit.
 _QUANTITIES = {
@@ -44,6 +44,10 @@ _NOT_THE_QUANTITY = re.compile(
     r"|desviacion|err|error|erro|unc|uncertainty|incerteza|incertidumbre|residuals?|residuos?"
     r"|coef\w*|factor|fator|exponent|expoente|ratio|valor p|target|alvo|set ?point|truth"
     r"|predicted|fitted|estimad[ao]|velocity|velocidade|velocidad|regime|direction)\b"
+)
+_INLET = re.compile(r"inlet|upstream|entrada|montante|antes|arriba|^p(ress\w*)?(in|e|ent|up)$")
+_OUTLET = re.compile(
+    r"outlet|downstream|saida|salida|jusante|depois|abajo|^p(ress\w*)?(out|s|sai)$"
 )
 _BRACKETED = re.compile(r"(.*?) ?(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
@@ -140,3 +144,9 @@ def recognise(column: Column) -> str | None:
     """The quantity a column holds: "flow", "loss", "pressure", "temperature", "time" or None."""
     quantity = quantity_named(Heading(column.name, column.unit))
     return quantity if column.is_numeric or quantity == "time" else None
+
+
+def tap_side(column: Column) -> int:
+    """1 for a name that says inlet, −1 for outlet."""
+    name = fold(column.name)
+    return bool(_INLET.search(name)) - bool(_OUTLET.search(name))

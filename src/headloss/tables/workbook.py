@@ -10,8 +10,10 @@ import zipfile
 from dataclasses import replace
 from typing import Any
 
-from headloss.columns import Table
-from headloss.errors import HeadlossError
+import numpy as np
+
+from headloss.columns import Table, row_list
+from headloss.errors import HeadlossError, Notice
 from headloss.i18n import _, msg
 from headloss.tables.cells import Cell, Row
 from headloss.tables.grid import Grid, read_grid
@@ -33,6 +35,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
 
     try:
         failures = _survey(data) if data.startswith(_ZIP) else {}
+        hides_failures = _may_hide_failures(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [
             sheet.name
@@ -42,7 +45,8 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
 
         def read(name: str) -> Table:
             grid = _grid(book.get_sheet_by_name(name), failures.get(name, {}))
-            return read_grid(grid, options.decimal)
+            table = read_grid(grid, options.decimal)
+            return _with_gaps_named(table) if hides_failures else table
 
         table = read_sheet(names, options.sheet, read)
     except (HeadlossError, KeyboardInterrupt):
@@ -56,6 +60,31 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
             )
         ) from error
     return replace(table, description=(msg("workbook"), *table.description))
+
+
+def _may_hide_failures(data: bytes) -> bool:
+    """Calamine gives a failed formula as an empty cell, and only an xlsx is surveyed for them."""
+    if not data.startswith(_ZIP):
+        return True
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return "content.xml" in archive.namelist() and b":formula=" in archive.read("content.xml")
+
+
+def _with_gaps_named(table: Table) -> Table:
+    notices = [
+        Notice(
+            "empty-cells",
+            msg(
+                'Column "{name}" has no number in row {rows}. If the sheet shows a failed formula '
+                "there, such as #DIV/0!, correct it.",
+                name=column.name,
+                rows=row_list((np.flatnonzero(gaps) + 1).tolist()),
+            ),
+        )
+        for column in table.columns
+        if column.is_numeric and (gaps := np.isnan(column.numbers)).any()
+    ]
+    return replace(table, warnings=(*table.warnings, *notices))
 
 
 def _grid(sheet: Any, failures: dict[tuple[int, int], str]) -> Grid:
