@@ -162,3 +162,16 @@ def test_replay_questions_records_that_may_be_the_wrong_ones(cli, tmp_path):
 def test_calibrating_with_no_standard_input_says_what_is_lacking(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", None)
     assert "at least 3 points" in cli(*CALIBRATE).err
+
+
+def test_an_early_empty_line_does_not_lose_the_points_taken(cli, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("0\n200\n\n400\n\n"))
+    result = cli(*CALIBRATE, *REFERENCE, "--speed", "max", "--json")
+    assert "Too few points" in result.err
+    assert result.json["slope"] == pytest.approx(1 / 1.012, rel=1e-3)
+
+
+def test_a_budget_tells_a_gain_from_an_offset(cli, tmp_path):
+    record(tmp_path / "s.headloss", SHORT)
+    shown = cli("show", "s.headloss", "--budget", 1).out
+    assert "card (card), gain" in shown and "card (card), offset" in shown

@@ -89,3 +89,10 @@ def test_nobody_is_told_to_turn_a_valve_against_the_pump(cli, monkeypatch):
     result = cli(*RUN, "--speed", "max")
     assert "Leave the valves open" in result.err and "close the" not in result.err
     assert shown and not any("valve" in text for text in shown)
+
+
+def test_tests_started_together_get_names_of_their_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, second = runner_for(None, SHORT), runner_for(None, SHORT)
+    assert (first.run().status, second.run().status) == ("complete", "complete")
+    assert len(list(tmp_path.glob("sessions/*.headloss"))) == 2

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from headloss import workspace
 from headloss.bench import checks
 from headloss.bench.awake import keep_awake
 from headloss.bench.dialogue import Command, Listener, Started
@@ -21,7 +22,7 @@ from headloss.i18n import Message, _, msg
 from headloss.instruments.pacer import Pacer
 from headloss.sessions import Session, open_session
 from headloss.sessions.lock import already_recording
-from headloss.sessions.records import STATUS_NAMES, Ended, Record, Remark, Status
+from headloss.sessions.records import STATUS_NAMES, Ended, Header, Record, Remark, Status
 from headloss.sessions.writer import SessionWriter, WriteError, check_new_path, now
 
 
@@ -29,26 +30,32 @@ class Runner:
     """Call `run` on any one thread, and `send` from any other.
 
     `unattended` skips confirmations, and has the simulator supply any readings by hand. With
-    `training`, the simulator leaves its valve to the operator.
+    `training`, the simulator leaves its valve to the operator. With no `path`, the session gets a
+    dated name in the workspace.
     """
 
     def __init__(
         self,
         setup: Setup,
-        path: Path,
+        path: Path | None,
         *,
         speed: float = 1.0,
         unattended: bool = False,
         training: bool = False,
         resumed: Session | None = None,
     ) -> None:
-        self.setup, self.path, self.resumed = setup, path, resumed
+        self.setup, self.resumed = setup, resumed
         self.pacer = Pacer(speed)  # its speed may be changed during a simulated test
         self.warnings = checks.before_test(setup)
         self._unattended, self._training = unattended, training
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
-        if not resumed:
+        self.path, self._named = path or self._dated_path(), path is not None
+        if path and not resumed:
             check_new_path(path)
+
+    def _dated_path(self) -> Path:
+        specimen, simulated = self.setup.protocol.specimen.name, self.setup.bench.simulated
+        return workspace.new_session_path(specimen, simulated=simulated)
 
     @classmethod
     def resuming(
@@ -97,7 +104,7 @@ class Runner:
             writer = stack.enter_context(
                 SessionWriter.reopen(resumed, durable=durable)
                 if resumed
-                else SessionWriter.create(self.path, header, setup.documents, durable=durable)
+                else self._create(header, durable=durable)
             )
             if durable:
                 stack.enter_context(keep_awake())
@@ -110,6 +117,17 @@ class Runner:
             )
             station.tell(Started(header, start))
             return self._conduct(station)
+
+    def _create(self, header: Header, *, durable: bool) -> SessionWriter:
+        while True:
+            try:
+                return SessionWriter.create(
+                    self.path, header, self.setup.documents, durable=durable
+                )
+            except HeadlossError as error:
+                if self._named or isinstance(error, WriteError) or not self.path.exists():
+                    raise
+                self.path = self._dated_path()  # another test took the name meanwhile
 
     def _conduct(self, station: Station) -> Ended:
         code = "failure"

@@ -152,6 +152,14 @@ def _collect(channel: Channel, take: Callable[[str], Point | None]) -> list[Poin
             tell("  " + _("Indicated: {value:.6g} {unit}", value=point.indicated, unit=unit))
         return True
 
-    while _ask(_("Point {n}, reference ({unit}):", n=len(points) + 1, unit=unit), step):
-        pass
-    return points
+    def ask() -> bool | None:
+        return _ask(_("Point {n}, reference ({unit}):", n=len(points) + 1, unit=unit), step)
+
+    while True:
+        while ask():
+            pass
+        if not 0 < len(points) < FEWEST_POINTS:
+            return points
+        tell(_("Too few points. Add more, or type another empty line to give up."))
+        if not ask():
+            return points

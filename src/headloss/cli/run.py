@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from headloss import workspace
 from headloss.bench.dialogue import Action
 from headloss.bench.runner import Runner
 from headloss.bench.setup import prepare
@@ -53,9 +52,7 @@ def command(
 ) -> None:
     pace = parse_speed(speed)
     setup = prepare(protocol, bench, dict(map(parse_setting, settings or [])), seed)
-    name, simulated = setup.protocol.specimen.name, setup.bench.simulated
-    path = output or workspace.new_session_path(name, simulated=simulated)
-    conduct(Runner(setup, path, speed=pace, unattended=yes), unattended=yes, as_json=as_json)
+    conduct(Runner(setup, output, speed=pace, unattended=yes), unattended=yes, as_json=as_json)
 
 
 def conduct(runner: Runner, *, unattended: bool, as_json: bool) -> None:

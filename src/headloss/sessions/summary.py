@@ -134,9 +134,10 @@ def steps_block(header: Header, steps: Sequence[Step], *, every_quantity: bool =
 
 def budget_block(step: Step, name: str) -> Block:
     value = step.values[name]
+    parts = {"gain": ", " + _("gain"), "offset": ", " + _("offset")}  # else two rows look alike
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (
-            term.label,
+            term.label + parts.get(term.source.rpartition(":")[2], ""),
             "A" if term.kind == "scatter" else "B",
             _("rectangular") if term.rectangular else _("normal"),
             abs(term.u),
