@@ -80,6 +80,7 @@ def test_a_mistake_in_a_bench_is_named(right, wrong, message):
         ('simulation.faults=["fire@1+2"]', "open-loop, saturation"),
         ("quantities.J=m/m", "The protocol needs J"),
         ("analysis.y=Hff", 'Did you mean "Hf"?'),
+        ("specimen.diameter=1e-200 m", "specimen.diameter"),
         ("name.x=1", "name is no table"),
     ],
 )
@@ -91,7 +92,14 @@ def test_a_mistake_in_a_setting_is_named_and_nothing_is_written(cli, tmp_path, s
 
 
 @pytest.mark.parametrize(
-    "words", [["--set", "oops"], ["--speed", "0"], ["--speed", "nan"], ["--seed", "x"]]
+    "words",
+    [
+        ["--set", "oops"],
+        ["--set", "analysis.model=powr"],
+        ["--speed", "0"],
+        ["--speed", "nan"],
+        ["--seed", "x"],
+    ],
 )
 def test_wrong_usage_exits_with_2(cli, words):
     assert cli(*RUN, "simulated", *words).code == 2

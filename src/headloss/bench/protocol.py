@@ -153,7 +153,7 @@ class Protocol(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if SET_BY[self.steps.set_by][1] == ("velocity",) and not self.specimen.diameter:
+        if SET_BY[self.steps.set_by][1] == ("velocity",) and (self.specimen.diameter or 0) < 1e-6:
             raise ValueError(_("specimen.diameter is needed to turn these targets into flows."))
         if self.control and self.control not in self.quantities:
             raise ValueError(_("quantities must give the unit of {name}.", name=self.control))

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from headloss.analysis import FitOptions
 from headloss.bench.dialogue import Action
 from headloss.bench.runner import Runner
 from headloss.bench.setup import prepare
@@ -52,6 +53,8 @@ def command(
 ) -> None:
     pace = parse_speed(speed)
     setup = prepare(protocol, bench, dict(map(parse_setting, settings or [])), seed)
+    asked = setup.protocol.analysis
+    FitOptions(model=asked.model, degree=asked.degree)  # a mistyped model shows before the test
     conduct(Runner(setup, output, speed=pace, unattended=yes), unattended=yes, as_json=as_json)
 
 

@@ -107,7 +107,7 @@ def average(samples: Floats, *, correlated: bool = True) -> Average:
         independent = min(max(independent, 2.0), n)
         # Each lag summed costs degrees of freedom. The floor keeps a chance run of small
         # positive correlations from blowing the interval up.
-        dof = max(min(n / (2 * m + 1), independent) - 1, (independent - 1) / 3, 1.0)
+        dof = max(min(n / (2 * m + 1), independent) - 1, (independent - 1) / 3, min(2.0, n - 1))
     u = math.sqrt(squares / (n * (independent - 1)))
     return Average(mean, math.sqrt(squares / (n - 1)), u, dof)
 
