@@ -260,3 +260,13 @@ def test_pipe_columns_as_a_lab_heads_them(cli):
 def test_a_masked_value_is_missing():
     masked = np.ma.masked_greater(HF, np.sort(HF)[-2])
     assert (headloss.fit(Q, masked).n, np.isfinite(masked.data).all()) == (14, True)
+
+
+def test_replicates_side_by_side(cli):
+    columns = {"Hf R1 (kPa)": HF[:5], "Hf R2 (bar)": HF[5:10] / 100, "Hf R3 (kPa)": HF[10:]}
+    words = ("fit", write_table("w.csv", columns | {"Q (m3/h)": Q[:5]}), "--y", 1, "--y", 2)
+    found = cli(*words, "--y", 3, "--x", 4, "--json").json
+    assert (values(found), found["y"]) == (approx(LAW), {"name": "Hf", "unit": "kPa"})
+    assert found["anova"]["pure_error"]["df"] == 10
+    assert list(cli(*words, "--by", "replicate", "--json").json["groups"]) == ["Hf R1", "Hf R2"]
+    assert cli(*words, "--y", "hf r1").code == 2

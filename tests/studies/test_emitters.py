@@ -96,3 +96,9 @@ def test_a_pressure_test_does_not_pass_for_a_sample(cli):
     assert warnings(range(30), [9.8, 10.2] * 15) == []
     assert warnings(range(30), [5, 10] * 15) == ["several-pressures"]
     assert warnings([*range(15)] * 2, [10] * 30) == ["repeated-emitters"]
+
+
+def test_a_grid_of_emitters(cli):
+    grid = write_table("g.csv", {"Linha 1": [4, 4.2], "Linha 2": [3, 4.8]})
+    found = cli("uniformity", grid, "--y", 1, "--y", 2, "--json").json
+    assert (found["n"], found["mean"], found["du"]) == approx((4, 4, 75))

@@ -34,6 +34,6 @@ def command(
     table: Annotated[str | None, _TABLE] = None,
     force: ForceFlag = False,
 ) -> None:
-    source, options, study = request.load(), request.options, request.study
+    (source, options), study = request.load(), request.study
     print_warnings(export(output, source, options, table=table, force=force, study_options=study))
     tell(_("Written: {path}", path=output))

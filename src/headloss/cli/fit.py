@@ -12,7 +12,7 @@ from headloss.studies import findings
 
 @with_fit_options
 def command(request: FitRequest, as_json: JsonFlag = False) -> None:
-    analysis = analyse(request.load(), request.options)
+    analysis = analyse(*request.load())
     study = findings(analysis.source, analysis, request.study)
     if as_json:
         print_json(analysis.to_json() | {"study": study.to_json() or None})

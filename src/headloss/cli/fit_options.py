@@ -2,14 +2,14 @@
 
 @with_fit_options
 def command(request: FitRequest, as_json: JsonFlag = False) -> None:
-    analysis = analyse(request.load(), request.options)
+    analysis = analyse(*request.load())
 """
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +17,7 @@ import typer
 
 from headloss.analysis import FitOptions, Source, load
 from headloss.analysis.options import model_names, parse_assignments
+from headloss.analysis.replicates import with_replicates
 from headloss.cli.read_options import DecimalOption, DelimiterOption, EncodingOption, SheetOption
 from headloss.cli.study_options import (
     CatalogueOption,
@@ -40,14 +41,16 @@ class FitRequest:
     read: ReadOptions
     options: FitOptions
     study: StudyOptions
+    ys: tuple[str, ...]
 
-    def load(self) -> Source:
-        return load(self.paths, self.read)
+    def load(self) -> tuple[Source, FitOptions]:
+        source, y = with_replicates(load(self.paths, self.read), self.ys)
+        return source, replace(self.options, y=y)
 
 
 _SOURCES = typer.Argument(metavar="SOURCE...", help=_("Sessions or tables, stacked by column."))
 _X = option("--x", "COLUMN", _("An x column, by name or position. Repeat it for several."))
-_Y = option("--y", "COLUMN", _("The y column, by name or position."))
+_Y = option("--y", "COLUMN", _("The y column, by name or position. Repeat it for replicates."))
 _MODEL = option("--model", "NAME", ", ".join(model_names()) + ".")
 _DEGREE = option("--degree", "N|auto", _("The degree of a polynomial."))
 _NO_INTERCEPT = typer.Option("--no-intercept", help=_("Drop b0 from a line or a polynomial."))
@@ -71,7 +74,7 @@ _CONFIDENCE = option("--confidence", "LEVEL", _("The level of intervals; 0.95 if
 def _request(
     sources: Annotated[list[Path], _SOURCES],
     x: Annotated[list[str] | None, _X] = None,
-    y: Annotated[str | None, _Y] = None,
+    y: Annotated[list[str] | None, _Y] = None,
     model: Annotated[str | None, _MODEL] = None,
     degree: Annotated[str | None, _DEGREE] = None,
     no_intercept: Annotated[bool, _NO_INTERCEPT] = False,
@@ -102,7 +105,6 @@ def _request(
 ) -> FitRequest:
     options = FitOptions(
         x=tuple(x or ()),
-        y=y,
         model=model,
         degree=int(degree) if degree and degree.isdecimal() and len(degree) < 9 else degree,
         intercept=not no_intercept,
@@ -130,7 +132,7 @@ def _request(
         nominal=typed_nominal(nominal),
     )
     read = ReadOptions(sheet, delimiter, decimal, encoding)
-    return FitRequest(tuple(sources), read, options, study)
+    return FitRequest(tuple(sources), read, options, study, tuple(y or ()))
 
 
 def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:

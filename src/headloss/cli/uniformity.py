@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from headloss.analysis import load
+from headloss.analysis.replicates import with_replicates
 from headloss.cli.output import JsonFlag
 from headloss.cli.read_options import DecimalOption, DelimiterOption, EncodingOption, SheetOption
 from headloss.cli.results import print_result
@@ -18,12 +19,12 @@ from headloss.studies.uniformity import uniformity
 from headloss.tables import ReadOptions
 
 _SOURCES = typer.Argument(metavar="SOURCE...", help=_("Sessions or tables, an emitter a row."))
-_Y = option("--y", "COLUMN", _("The column of flows, by name or position."))
+_Y = option("--y", "COLUMN", _("The column of flows, by name or position. Repeat it for a grid."))
 
 
 def command(
     sources: Annotated[list[Path], _SOURCES],
-    y: Annotated[str | None, _Y] = None,
+    y: Annotated[list[str] | None, _Y] = None,
     per_plant: PerPlantOption = 1,
     nominal: NominalOption = None,
     sheet: SheetOption = None,
@@ -33,5 +34,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     options = StudyOptions(per_plant=per_plant, nominal=typed_nominal(nominal))
-    source = load(sources, ReadOptions(sheet, delimiter, decimal, encoding))
-    print_result(uniformity(source, y, options), as_json)
+    read = ReadOptions(sheet, delimiter, decimal, encoding)
+    source, flows = with_replicates(load(sources, read), y or ())
+    print_result(uniformity(source, flows, options), as_json)
