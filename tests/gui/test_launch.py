@@ -74,7 +74,7 @@ class Desktop:
         self.xdotool("windowfocus", "--sync", self.find(title))
 
     def session(self):
-        return next(map(open_session, self.folder.glob("sessions/*.headloss")), None)
+        return next(map(open_session, self.folder.glob("sessions/[!.]*.headloss")), None)
 
 
 @pytest.fixture

@@ -48,7 +48,11 @@ _STATUS_MARKS = {
 
 
 def _recent_sessions(remembered: list[Path]) -> list[Session]:
-    found = {*remembered, *(p.resolve() for p in workspace.current().glob("sessions/*.headloss"))}
+    # A name that begins with a dot is a file still being made.
+    found = {
+        *remembered,
+        *(p.resolve() for p in workspace.current().glob("sessions/[!.]*.headloss")),
+    }
     paths = sorted(filter(Path.is_file, found), key=lambda path: -path.stat().st_mtime)
     sessions = []
     for path in paths[:_MOST_LISTED] or [workspace.examples() / workspace.EXAMPLE_SESSION]:

@@ -276,6 +276,8 @@ class Window(QWidget):
             )
 
         def run(made: tuple[Runner, Timeline]) -> None:
+            if self.test:
+                self.test.deleteLater()
             self.test = test = LiveTest(self, *made, training)
             test.started.connect(lambda: self.preferences.remember(test.runner.path))
             test.refused.connect(self._refused)
