@@ -59,7 +59,9 @@ def refuse_existing(path: Path, *, force: bool) -> None:
 @contextmanager
 def writing(path: Path, *, force: bool = False) -> Iterator[Path]:
     """Give a scratch path beside `path`, and move it into place if the block succeeds."""
-    scratch = path.parent / f".{uuid.uuid4().hex[:12]}{path.suffix}"
+    # Libraries pick a format by the suffix, but a half-made session must not be listed as one.
+    suffix = ".partial" if path.suffix == ".headloss" else path.suffix
+    scratch = path.parent / f".{uuid.uuid4().hex[:12]}{suffix}"
     try:
         refuse_existing(path, force=force)
         scratch.touch()
