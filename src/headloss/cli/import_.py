@@ -106,6 +106,8 @@ def command(
         print_json(plateaus.to_json())
     else:
         print(as_text([plateaus.block()]))
+    if per_second:
+        tell(_("The rows were taken at {rate} Hz.", rate=per_second))
     if not only_list:
         tell(_('Wrote {path}. Fit it with: headloss fit "{path}"', path=output))
 
