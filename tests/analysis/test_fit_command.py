@@ -238,7 +238,7 @@ def test_a_power_law_is_certain_at_zero():
 
 def test_the_tables_say_what_their_intervals_and_tests_leave_out(cli, table):
     bare = write_table("b.csv", {"Q (m3/h)": Q, "Hf (kPa)": HF / 10})
-    assert "equation as exact" in cli("fit", table, "--subtract", bare).out
+    assert "uncertainty of the curve subtracted" in cli("fit", table, "--subtract", bare).out
     blocks = write_table("e.csv", {"emissor": np.repeat([1, 2, 3], 5), "Q": Q, "Hf": HF})
     assert "differences between specimens" in cli("fit", blocks, "--degree", 2).out
     plain = cli("fit", table).out
@@ -270,3 +270,22 @@ def test_replicates_side_by_side(cli):
     assert found["anova"]["pure_error"]["df"] == 10
     assert list(cli(*words, "--by", "replicate", "--json").json["groups"]) == ["Hf R1", "Hf R2"]
     assert cli(*words, "--y", "hf r1").code == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *[("alpha", "0.05"), ("confidence", None), ("model", 2), ("degree", "2"), ("formula", len)],
+        *[("intercept", "no"), ("fix", "b1=2"), ("fix", {"b1": "2"}), ("start", [1, 2])],
+        *[("exclude", "3"), ("exclude", [1.5]), ("exclude", Q > 5), ("where", Q > 5)],
+        *[("subtract", HF), ("y_unit", ["kPa"]), ("x_unit", 3), ("derive", {1: 2}), ("method", 1)],
+    ],
+)
+def test_a_keyword_of_the_wrong_type_is_named(name, value):
+    with pytest.raises(headloss.HeadlossError, match=f"(?s)^{name} cannot be .* like {name}="):
+        headloss.fit(Q, HF, **{name: value})
+
+
+def test_numpy_numbers_serve_as_keywords():
+    found = headloss.fit(Q, HF, degree=np.int64(2), exclude=np.int64(3), alpha=np.float32(0.5))
+    assert (found.n, len(found.parameters)) == (len(Q) - 1, 3)

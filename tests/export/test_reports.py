@@ -80,12 +80,39 @@ def test_a_table_of_numbered_emitters_gets_the_uniformity_report(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "others",
+    [
+        "",
+        "emitter,1,2,3",
+        "row,1,1,2;place,1,2,1",
+        "P (kPa),100,100,100",
+        "volume (mL),3,4,6;t,1,2,4",
+    ],
+)
+def test_uniformity_of_a_column_that_is_named_with_y(cli, others):
+    columns = [text.split(",") for text in f"{others};reading,3.6,4,4.4".strip(";").split(";")]
+    Path("a.csv").write_text("\n".join(map(",".join, zip(*columns, strict=True))))
+    outcome = cli("export", "a.csv", "--y", "reading", "-o", "a.txt")
+    assert (outcome.code, "sample of emitters" in outcome.err) == (0, True), outcome.err
+    assert "variation, CV (%) 10 " in " ".join(Path("a.txt").read_text("utf-8").split())
+
+
+def test_y_beside_a_plain_x_is_still_fitted(cli):
+    Path("a.csv").write_text("x,y\n1,2.1\n2,3.9\n3,6.2\n4,8.0")
+    assert cli("export", "a.csv", "--y", "y", "-o", "a.py").code == 0
+
+
 def test_a_bare_and_a_fitted_run_export_the_loss_per_connector(cli, recorded, capsys):
     runs = [
         recorded("connector", "settling.minimum=20 s", f"specimen.connectors={n}") for n in (0, 10)
     ]
     capsys.readouterr()
-    b0, b1 = (p["value"] for p in cli("connector", *runs, "--json").json["parameters"])
+    parameters = cli("connector", *runs, "--json").json["parameters"]
+    b0, b1 = (p["value"] for p in parameters)
+    assert cli("export", *runs, "-o", "a.json").code == 0
+    exported = json.loads(Path("a.json").read_text("utf-8"))["parameters"]
+    assert exported[1]["ci"] == pytest.approx(parameters[1]["ci"])
     for suffix in ("py", "inp", "pdf"):
         assert cli("export", *runs, "-o", f"a.{suffix}").code == 0
     assert predict_in("a.py")(0.8) == pytest.approx(b0 * 0.8**b1, rel=1e-12)

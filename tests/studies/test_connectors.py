@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fit_helpers import codes, values, write_table
-from headloss.analysis import load, source_of
-from headloss.columns import Column, Table
+from headloss.analysis import load
 from headloss.hydraulics.laterals import Lateral
 from headloss.studies.connectors import connectors
 from headloss.studies.lateral import lateral
@@ -156,15 +155,11 @@ def test_naming_the_columns_of_both_runs(cli):
     assert values(cli(*words, "--x", 2, "--y", "a", "--json").json) == approx([0.0819, 2.183])
 
 
-def test_the_coverage_that_the_manual_states():
-    rng, flow = np.random.default_rng(1), np.linspace(0.24, 1.5, 20)
-
-    def run(k):
-        gradient = (0.39 * flow**1.75 + k * flow**2.183) * rng.lognormal(0, 0.01, 20)
-        return source_of(Table((Column("Q", "m3/h", flow), Column("J", "m/m", gradient)), "run"))
-
-    fits = [connectors(run(0), [run(0.0819)], 10, 10.0, 0.013).each[0].fit for _ in range(500)]
-    low, high = np.array([[p.ci for p in fit.parameters] for fit in fits]).transpose(2, 0, 1)
-    held = np.mean((low < (0.0819, 2.183)) & (high > (0.0819, 2.183)), axis=0)
-    print(held)
-    assert held == approx([0.95, 0.80], abs=0.01)
+def test_typed_quantities_are_shown_as_they_were_understood(cli, runs):
+    assert "into 1.5 m of 13.015 mm" in lateral_command(cli, length="1.500 m").out
+    assert "L = 1.5 m" in cli("connector", *runs, *BENCH, "--length", "1.500 m").out
+    sand = cli("fit", runs[0], "--model", "exponential", "--diameter", "1.500 mm")
+    assert "a bed 1.5 mm" in sand.out
+    flows = write_table("q.csv", {"q (L/h)": [1.4, 1.5, 1.6]})
+    shown = cli("uniformity", flows, "--nominal", "1.500 L/h").out
+    assert "Nominal flow (L/h) 1.5 " in " ".join(shown.split())

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from headloss.analysis import arguments
 from headloss.analysis.options import FitOptions
 from headloss.analysis.pipeline import analyse
 from headloss.analysis.result import Analysis
@@ -68,36 +69,33 @@ def fit(
         raise UsageError(_("Give arrays as fit(x, y), or a table and its columns' names."))
     else:
         source = _source(data)
-    places = () if at is None else [at] if np.isscalar(at) else at
     options = FitOptions(
         x=_words(x),
         y=y,
-        model=model,
-        degree=degree,
-        intercept=intercept,
-        formula=formula,
-        start=dict(start or {}),
-        method=method,
-        fix=dict(fix or {}),
+        model=arguments.text("model", model, "power"),
+        degree=arguments.degree(degree),
+        intercept=arguments.flag("intercept", intercept),
+        formula=arguments.text("formula", formula, "b0*x^b1"),
+        start=arguments.parameters("start", start),
+        method=arguments.text("method", method, "nonlinear"),
+        fix=arguments.parameters("fix", fix),
         sigma=sigma,
         by=by,
-        where=_words(where),
-        exclude=(exclude,) if isinstance(exclude, int) else tuple(exclude),
-        derive=_words(derive),
-        subtract=None if subtract is None else os.fspath(subtract),
-        x_unit=_words(x_unit),
-        y_unit=y_unit,
-        at=tuple(";".join(_words(point)) for point in places),
-        alpha=alpha,
-        confidence=confidence,
+        where=arguments.texts("where", where, "Re > 4000"),
+        exclude=arguments.rows("exclude", exclude),
+        derive=arguments.texts("derive", derive, "q (L/h) = V / T"),
+        subtract=arguments.path("subtract", subtract),
+        x_unit=arguments.texts("x_unit", x_unit, "L/s"),
+        y_unit=arguments.text("y_unit", y_unit, "kPa"),
+        at=tuple(";".join(_words(point)) for point in arguments.listed(at)),
+        alpha=arguments.number("alpha", alpha, "0.01"),
+        confidence=arguments.number("confidence", confidence, "0.95"),
     )
     return analyse(source, options)
 
 
 def _words(value: Any) -> tuple[str, ...]:
-    if value is None:
-        return ()
-    return (str(value),) if np.isscalar(value) else tuple(map(str, value))
+    return tuple(map(str, arguments.listed(value)))
 
 
 def _source(data: Any) -> Source:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from headloss.analysis.choosing import is_pipe_model, with_defaults
 from headloss.analysis.options import FitOptions
-from headloss.analysis.piping import Piping
+from headloss.analysis.piping import Piping, of_piping
 from headloss.analysis.selection import fitted_columns, select
 from headloss.analysis.source import Source, load
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.fitting import Recipe, fit_points
-from headloss.i18n import _, msg
+from headloss.i18n import _
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class BareBench:
 
     def warnings(self) -> list[Notice]:
         found = (*self.source.table.warnings, *select(self.source, self.options, None).warnings)
-        return [Notice(w.code, msg("Bare piping: {message}", message=w.text)) for w in found]
+        return of_piping(found)
 
 
 def open_bare_bench(path: str, main: Source, options: FitOptions) -> BareBench:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +10,15 @@ import numpy as np
 from headloss.analysis.source import in_unit
 from headloss.columns import Column, Table, row_list
 from headloss.errors import HeadlossError, Notice
-from headloss.fitting import Fit
+from headloss.fitting import Fit, SharedError
 from headloss.fitting.points import Mask
 from headloss.i18n import _, msg
 from headloss.tables import recognise
 from headloss.units import Floats
 
-_MARGIN = 0.05  # two tests never reach quite the same flows
+
+def of_piping(warnings: Iterable[Notice]) -> list[Notice]:
+    return [Notice(w.code, msg("Bare piping: {message}", message=w.text)) for w in warnings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +38,17 @@ class Piping:
         loss = Column(self.fit.y.name, self.fit.y.unit, self.fit.curve(self._flows(xs, table)))
         return Column(y.name, y.unit, y.numbers - in_unit(loss, y.unit, table))
 
+    def error(self, xs: list[Column], unit: str | None, table: Table) -> SharedError | None:
+        """That of the loss subtracted from each row, in `unit`."""
+        error = self.fit.curve_error(self._flows(xs, table))
+        one = Column(self.fit.y.name, self.fit.y.unit, np.ones(len(table)))
+        return error and error.times(in_unit(one, unit, table))
+
     def check(self, xs: list[Column], net: Column, table: Table, kept: Mask) -> list[Notice]:
         """Warnings about the rows `kept`; an error if the specimen loses nothing in any."""
-        flows, ((low, high),) = self._flows(xs, table), self.fit.ranges
-        found = [
-            Notice(w.code, msg("Bare piping: {message}", message=w.text)) for w in self.fit.warnings
-        ]
-        outside = kept & ((flows < low * (1 - _MARGIN)) | (flows > high * (1 + _MARGIN)))
+        flows = self._flows(xs, table)
+        found = of_piping(self.fit.warnings)
+        outside = kept & self.fit.outside(flows)
         if outside.any():
             text = msg(
                 "The bare piping was not tested at the flows of rows {rows}, so its loss there "

@@ -15,7 +15,7 @@ from headloss.analysis.source import Source, in_unit, texts
 from headloss.analysis.worksheet import Worksheet
 from headloss.columns import Column, Table, fold, row_list
 from headloss.errors import HeadlossError, Notice, UsageError
-from headloss.fitting import Exclusion, Points, Variable
+from headloss.fitting import Exclusion, Points, SharedError, Variable
 from headloss.fitting.points import Integers, Mask
 from headloss.i18n import Message, _, msg
 from headloss.units import Floats
@@ -93,6 +93,15 @@ def _sigma(columns: Columns, typed: str) -> Floats:
     return uncertainties(column, Variable(y.name, y.unit), columns.sheet.table)
 
 
+def _shared_error(source: Source, columns: Columns, piping: Piping | None) -> SharedError | None:
+    y, table, given = columns.y, columns.sheet.table, columns.given_y_unit
+    error = piping.error(columns.xs, given, table) if piping else source.shared
+    if error is None:
+        return None
+    one = Column(y.name, given, np.ones(len(table)))
+    return error.times(uncertainties(one, Variable(y.name, y.unit), table))
+
+
 class _Rows:
     """Which rows are still in. A row keeps the first reason it was left out for."""
 
@@ -166,6 +175,7 @@ def select(source: Source, options: FitOptions, piping: Piping | None) -> Select
         sigma=None if sigma is None else sigma.copy(),
         settings=_settings(source, columns),
         specimens=specimen_numbers(sheet.table),
+        shared=_shared_error(source, columns, piping),
     )
     points = everything.take(rows.kept)
     return Selection(
@@ -198,10 +208,15 @@ def targets(table: Table) -> Column | None:
     return target if target and target.is_numeric and table.get("step") else None
 
 
+def specimen_column(table: Table) -> Column | None:
+    names = ("specimen", "emitter", "dripper", "corpodeprova", "emissor", "gotejador")
+    return next((column for column in table.columns if fold(column.name) in names), None)
+
+
 def specimen_numbers(table: Table) -> Integers | None:
     """Equal for the rows of one specimen, if a column names them."""
-    names = ("specimen", "emitter", "dripper", "corpodeprova", "emissor", "gotejador")
-    return next((_numbered(c) for c in table.columns if fold(c.name) in names), None)
+    column = specimen_column(table)
+    return _numbered(column) if column else None
 
 
 def _numbered(column: Column) -> Integers:

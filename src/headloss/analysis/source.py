@@ -14,6 +14,7 @@ from headloss import units
 from headloss.columns import Column, Table, fold
 from headloss.errors import HeadlossError, Notice, UsageError
 from headloss.files import is_session
+from headloss.fitting import SharedError
 from headloss.fitting.printing import exact
 from headloss.i18n import Message, _, msg
 from headloss.tables import ReadOptions, read_table, recognise
@@ -40,6 +41,7 @@ class Source:
     parts: tuple[Part, ...]
     read: ReadOptions = _DETECT
     conflicts: Mapping[str, Message] = field(default_factory=dict)  # columns that did not stack
+    shared: SharedError | None = None  # of y, in a table computed from another fit
 
     @property
     def sessions(self) -> tuple[Session, ...]:

@@ -52,7 +52,11 @@ def coefficients_block(analysis: Analysis) -> Block:
         notes.append(
             _("t and p of {name} are those of ln {name}: they test {name} = 1.", name=name)
         )
-    if analysis.piping:
+    if fit.points.shared:
+        notes.append(
+            _("Standard errors, t and intervals include the uncertainty of the curve subtracted.")
+        )
+    elif analysis.piping:
         notes.append(_("The intervals take the bare piping's equation as exact."))
     if effect:
         header.append(_("u (instruments)"))
@@ -93,6 +97,8 @@ def anova_block(analysis: Analysis) -> Block:
                 "miss a real effect. A polynomial's sequential table takes them out."
             )
         )
+    if analysis.fit.points.shared:
+        notes.append(_("F takes the curve subtracted as exact."))
     if anova.approximate:
         notes.append(_("F is approximate: the model is nonlinear, or a parameter is held."))
     if not anova.corrected:

@@ -15,11 +15,12 @@ from headloss.blocks import Block
 from headloss.charts import Chart
 from headloss.columns import Column, Table
 from headloss.errors import HeadlossError, Notice
+from headloss.fitting import SharedError
 from headloss.i18n import msg
 from headloss.studies import Findings, StudyOptions, findings
 from headloss.studies.connector_text import Connector
 from headloss.studies.connectors import paired
-from headloss.tables import recognise
+from headloss.studies.samples import is_sample
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Subject:
     def _results(self) -> Results:
         source, analysis = self.source, None
         try:
-            if self._has_equation():
+            if not is_sample(source, self.options):
                 analysis = analyse(source, self.options)
         except HeadlossError as error:
             if self.options != FitOptions() or not any(s.unfinished for s in source.sessions):
@@ -83,7 +84,15 @@ class Subject:
             text = msg("No equation was fitted. {cause}", cause=str(error))
             self.warn([*source.table.warnings, Notice("no-equation", text)])
             return Results(None, Findings(), source.simulated, error)
-        study = findings(source, analysis, self._study)
+        flows = None if analysis else self.options.y
+        if flows and not source.sessions:
+            text = msg(
+                "With nothing to fit it against, {name} is taken as the flows of a sample of "
+                "emitters. For an equation, add --x.",
+                name=flows,
+            )
+            self.warn([Notice("no-equation", text)])
+        study = findings(source, analysis, replace(self._study, flows=flows))
         simulated = analysis.simulated if analysis else source.simulated
         if study.charts and study.data.get("name") == "connector" and not self._columns_named():
             pairs = paired(source, analysis, self._study)
@@ -96,21 +105,18 @@ class Subject:
     def _columns_named(self) -> bool:
         return bool(self.options.x or self.options.y or self.options.by)
 
-    def _has_equation(self) -> bool:
-        """A test of uniformity has none, nor has a table of numbered emitters and their flows."""
-        options, default, table = self.options, self.source.default, self.source.table
-        if options.model or options.degree or options.formula or options.x or options.derive:
-            return True
-        if default:
-            return default.model is not None
-        counting = np.arange(1, len(table) + 1)
-        measured = [
-            column
-            for column in table.columns
-            if column.is_numeric
-            and (column.unit or recognise(column) or not np.array_equal(column.numbers, counting))
-        ]
-        return [recognise(column) for column in measured] != ["flow"]
+
+def _bare_error(pairs: list[Connector]) -> SharedError | None:
+    """That of all the pairs' points in a row. Only those with one bare run share its error."""
+    errors = [error for pair in pairs if (error := pair.fit.points.shared)]
+    if len(errors) < len(pairs):
+        return None
+    bares = dict.fromkeys(pair.bare for pair in pairs)
+    blocks = [
+        [error.moves * (pair.bare is bare) for bare in bares]
+        for pair, error in zip(pairs, errors, strict=True)
+    ]
+    return SharedError(np.block(blocks), min(error.df for error in errors))
 
 
 def _per_connector(pairs: list[Connector], options: FitOptions, simulated: bool) -> Analysis:
@@ -135,7 +141,7 @@ def _per_connector(pairs: list[Connector], options: FitOptions, simulated: bool)
         derive=(),
         subtract=None,
     )
-    analysis = analyse(source_of(Table(columns)), asked)
+    analysis = analyse(replace(source_of(Table(columns)), shared=_bare_error(pairs)), asked)
     # These advise options that do not reach this fit. The study has its own words for them.
     advice = {w.code for part in (analysis, *analysis.groups.values()) for w in part.fit.warnings}
     return replace(analysis, muted=frozenset(advice))

@@ -4,6 +4,7 @@ from headloss.fitting.engine import fit_points
 from headloss.fitting.models import MODELS, Recipe
 from headloss.fitting.points import Exclusion, Points, Variable
 from headloss.fitting.result import Bands, Fit, Parameter
+from headloss.fitting.shared_error import SharedError
 
 __all__ = [
     "MODELS",
@@ -13,6 +14,7 @@ __all__ = [
     "Parameter",
     "Points",
     "Recipe",
+    "SharedError",
     "Variable",
     "fit_points",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from headloss.errors import HeadlossError, UsageError, suggest
-from headloss.fitting.anova import Anova, analyse_variance
+from headloss.fitting.anova import Anova, Variation, analyse_variance
 from headloss.fitting.expression import Number
 from headloss.fitting.linear import Indistinguishable
 from headloss.fitting.models import MODELS, Form, Recipe
@@ -205,22 +205,37 @@ def _origin(form: Form, recipe: Recipe) -> float | None:
     return math.log(held) if held is not None and form.logarithmic else held
 
 
+def _standard_errors(solution: Solution, residual: Variation) -> dict[str, tuple[float, float]]:
+    """Each free parameter's, with its degrees of freedom. None has one without a residual."""
+    if residual.ms is None:
+        return {}
+    errors = [math.sqrt(residual.ms) * math.hypot(*row) for row in solution.factors.root.tolist()]
+    dfs = [residual.df] * len(errors)
+    if solution.shared:
+        whole = solution.shared.added_to(np.square(errors), residual.df)
+        errors, dfs = (values.tolist() for values in whole)
+    return dict(zip(solution.free, zip(errors, dfs, strict=True), strict=True))
+
+
 def _parameters(
     solution: Solution, anova: Anova, confidence: float, logged: str | None
 ) -> tuple[Parameter, ...]:
     """`logged` names the parameter that was estimated by its logarithm."""
     residual = anova.residual
-    spreads = dict(zip(solution.free, solution.factors.root.tolist(), strict=True))
-    quantile = float(special.stdtrit(residual.df, (1 + confidence) / 2))
+    errors = _standard_errors(solution, residual)
+    quantiles = {
+        df: float(special.stdtrit(df, (1 + confidence) / 2))
+        for df in {df for _se, df in errors.values()}
+    }
 
     def describe(name: str, value: float) -> Parameter:
-        if name not in spreads or residual.ms is None:
-            return Parameter(name, value, fixed=name not in spreads)
-        se = math.sqrt(residual.ms) * math.hypot(*spreads[name])
+        if name not in errors:
+            return Parameter(name, value, fixed=name not in solution.free)
+        se, df = errors[name]
         estimate = math.log(value) if name == logged else value
-        low, high = estimate - quantile * se, estimate + quantile * se
+        low, high = estimate - quantiles[df] * se, estimate + quantiles[df] * se
         t = estimate / se if residual.ss > solution.noise else None
-        p = None if t is None else float(2 * special.stdtr(residual.df, -abs(t)))
+        p = None if t is None else float(2 * special.stdtr(df, -abs(t)))
         if name != logged:
             return Parameter(name, value, se, t, p, (low, high))
         interval = (math.exp(low), math.exp(high)) if high < 709 else None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from headloss.fitting.shared_error import SharedError
 from headloss.i18n import Message
 from headloss.units import Floats
 
@@ -46,6 +47,7 @@ class Points:
     sigma: Floats | None = None  # standard uncertainties of y, to weight by
     settings: Integers | None = None  # equal for replicates; without it, equal x means replicate
     specimens: Integers | None = None  # equal for points measured on the same specimen
+    shared: SharedError | None = None  # of y, in its unit
 
     def __post_init__(self) -> None:
         for array in (self.x, self.y, self.rows, self.sigma, self.settings, self.specimens):
@@ -66,6 +68,7 @@ class Points:
             sigma=None if self.sigma is None else self.sigma[keep],
             settings=None if self.settings is None else self.settings[keep],
             specimens=None if self.specimens is None else self.specimens[keep],
+            shared=self.shared and replace(self.shared, moves=self.shared.moves[keep]),
         )
 
     def levels(self) -> Integers:

@@ -29,9 +29,10 @@ from headloss.fitting.expression import (
 )
 from headloss.fitting.linear import design
 from headloss.fitting.models import Form, Recipe
-from headloss.fitting.points import Exclusion, Integers, Points, Variable, variables
+from headloss.fitting.points import Exclusion, Integers, Mask, Points, Variable, variables
 from headloss.fitting.printing import render
 from headloss.fitting.sequential import Sequential, sequential
+from headloss.fitting.shared_error import SharedError
 from headloss.fitting.solution import Solution
 from headloss.i18n import _, using_language
 from headloss.units import Floats
@@ -98,6 +99,11 @@ class Fit:
     def ranges(self) -> tuple[tuple[float, float], ...]:
         """The valid range of each x."""
         return tuple((float(column.min()), float(column.max())) for column in self.points.x.T)
+
+    def outside(self, values: Floats) -> Mask:
+        """Which values of x1 lie beyond those tested. Two tests never reach quite the same."""
+        low, high = self.ranges[0]
+        return (values < low - 0.05 * abs(low)) | (values > high + 0.05 * abs(high))
 
     @property
     def coefficients(self) -> Mapping[str, float]:
@@ -198,21 +204,42 @@ class Fit:
     def predict(self, x: ArrayLike) -> Bands:
         """The curve with its confidence and prediction bands."""
         matrix, residual = self._matrix(x), self.anova.residual
-        reach = math.nan
-        if residual.ms is not None:
-            quantile = special.stdtrit(residual.df, (1 + self.recipe.confidence) / 2)
-            reach = quantile * math.sqrt(residual.ms)
         with np.errstate(all="ignore"):
             y, slopes, scatter = self._linearised(matrix)
             spread = self.solution.factors.root.T @ slopes.T
             variance = np.einsum("ij,ij->j", spread, spread)
-            narrow, wide = reach * np.sqrt(variance), reach * np.sqrt(variance + scatter**2)
+            narrow, wide = self._reach(variance, slopes), self._reach(variance + scatter**2, slopes)
             if self.method != "log":
                 return Bands(y, (y - narrow, y + narrow), (y - wide, y + wide))
             narrow, wide = np.exp(narrow), np.exp(wide)
             if residual.df and not y.all():  # a power law is 0 at x = 0, whatever its coefficients
                 narrow[y == 0] = wide[y == 0] = 1.0
             return Bands(y, (y / narrow, y * narrow), (y / wide, y * wide))
+
+    def _reach(self, variance: Floats, slopes: Floats) -> Floats:
+        """Half of an interval, for a `variance` in units of the residual's."""
+        residual, level = self.anova.residual, (1 + self.recipe.confidence) / 2
+        if residual.ms is None:
+            return np.full_like(variance, math.nan)
+        if shared := self.solution.shared:
+            se, df = shared.through(slopes).added_to(residual.ms * variance, residual.df)
+            return np.asarray(special.stdtrit(df, level) * se)
+        quantile = float(special.stdtrit(residual.df, level))
+        return quantile * math.sqrt(residual.ms) * np.sqrt(variance)
+
+    def curve_error(self, x: ArrayLike) -> SharedError | None:
+        """What the points' scatter leaves unknown of the curve at each x, if they show any."""
+        residual = self.anova.residual
+        if residual.ms is None:
+            return None
+        of_parameters = SharedError(
+            math.sqrt(residual.ms) * self.solution.factors.root, residual.df
+        )
+        with np.errstate(all="ignore"):
+            y, slopes, _scatter = self._linearised(self._matrix(x))
+            if self.method == "log":
+                slopes = np.where(y[:, None] == 0, 0.0, slopes * y[:, None])
+            return of_parameters.through(slopes)
 
     def _linearised(self, x: Floats) -> tuple[Floats, Floats, Floats | float]:
         """The curve, its slopes by the free parameters, and a new point's relative scatter."""

@@ -12,6 +12,7 @@ from headloss.fitting import linear, nonlinear
 from headloss.fitting.expression import Call, Values, differentiate, evaluate
 from headloss.fitting.models import Form, Recipe
 from headloss.fitting.points import Points, variables
+from headloss.fitting.shared_error import SharedError
 from headloss.units import Floats
 
 
@@ -24,6 +25,7 @@ class Solution:
     residuals: Floats  # on that scale, times the weights
     factors: linear.Factors  # of the weighted derivatives by the free parameters
     noise: float  # a sum of squares below this is only rounding
+    shared: SharedError | None  # what the points' shared error does to the free parameters
 
 
 def free_parameters(form: Form, recipe: Recipe) -> tuple[str, ...]:
@@ -44,7 +46,11 @@ def solve(form: Form, method: str, recipe: Recipe, points: Points) -> Solution:
     )
     size = (np.abs(response) + (method == "log")) * weights
     free = free_parameters(form, recipe)
-    return Solution(values, free, response, weights, residuals, factors, 4e-28 * (size @ size))
+    shared = points.shared and points.shared.through(
+        factors.root @ factors.basis.T * (weights * stretch)
+    )
+    noise = 4e-28 * (size @ size)
+    return Solution(values, free, response, weights, residuals, factors, noise, shared)
 
 
 def _split_design(form: Form, recipe: Recipe, x: Floats) -> tuple[Floats, Floats | float]:

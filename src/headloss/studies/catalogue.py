@@ -17,7 +17,7 @@ from headloss.fitting import Fit, Recipe, Variable, fit_points
 from headloss.fitting.agreement import finite
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, gathered, placed
-from headloss.studies.specimens import meaning, outside, points_of, specimen_fits, sweep
+from headloss.studies.specimens import meaning, points_of, specimen_fits, sweep
 from headloss.units import Floats
 
 _MOST_POINTS = 1000
@@ -82,7 +82,7 @@ def _values(column: Column, variable: Variable, table: Table) -> Floats:
 
 
 def _compared(fit: Fit, x: Floats, listed: Floats) -> Findings:
-    bands, beyond = fit.predict(x), outside(x, fit)
+    bands, beyond = fit.predict(x), fit.outside(x)
     low, high = bands.prediction
     difference = 100 * (bands.y / listed - 1)
     within = [

@@ -100,7 +100,11 @@ def _coefficients(fit: Fit) -> Block:
         for name, p in zip(("k′", "n′"), fit.parameters, strict=True)
     )
     header = ("", _("Estimate"), _("Standard error"), _("{level} from", level="95 %"), _("to"))
-    note = _("The intervals take the bare pipe's equation and the instruments as exact.")
+    note = (
+        _("The intervals include the scatter of both runs, but not the instruments' errors.")
+        if fit.points.shared
+        else _("The intervals take the bare pipe's equation and the instruments as exact.")
+    )
     return Block(_("hfe = k′·Q^n′, in m against m³/h"), header, rows, (note,), ("", *[".5g"] * 4))
 
 

@@ -21,7 +21,6 @@ from headloss.i18n import _, msg
 from headloss.studies.connector_runs import Run, read_run
 from headloss.studies.connector_text import Connector, Increase, laid_out
 from headloss.studies.results import Findings, Result, StudyOptions, check_positive
-from headloss.studies.specimens import outside
 
 VELOCITIES = (0.5, 1.5, 3.0)  # m/s
 _SAME_TEMPERATURE = 1.0  # °C; a degree moves the pipe's own loss by 0.6 %
@@ -141,7 +140,13 @@ def _connector(
         raise UsageError(
             _("{path} does not say enough: give {options}.", path=fitted.path, options=missing)
         )
-    each = replace(points, y=extra * length / count, y_variable=Variable("hfe", "m"))
+    error = bare.law.curve_error(points.x)
+    each = replace(
+        points,
+        y=extra * length / count,
+        y_variable=Variable("hfe", "m"),
+        shared=error and error.times(length / count),
+    )
     fit = fit_points(each, Recipe("power"))
     increases = tuple(_increase(v, fit, bare.law, diameter, count / length) for v in VELOCITIES)
     return Connector(
@@ -163,7 +168,7 @@ def _increase(velocity: float, fit: Fit, bare: Fit, diameter: float, per_metre: 
     flow = np.array([3600 * pipes.flow(velocity, diameter)])
     loss = float(fit.curve(flow)[0])
     length = loss / float(bare.curve(flow)[0])
-    beyond = bool(outside(flow, fit)[0] or outside(flow, bare)[0])
+    beyond = bool(fit.outside(flow)[0] or bare.outside(flow)[0])
     return Increase(velocity, float(flow[0]), loss, length, 100 * length * per_metre, beyond)
 
 
@@ -182,7 +187,7 @@ def _warnings(bare: Run, fitted: Run, fit: Fit, increases: Sequence[Increase]) -
             rows=row_list(exclusion.row for exclusion in fit.excluded),
         )
         yield Notice("no-net-loss", text)
-    if (beyond := outside(fit.points.x[:, 0], bare.law)).any():
+    if (beyond := bare.law.outside(fit.points.x[:, 0])).any():
         text = msg(
             "The bare pipe was not tested at the flows of rows {rows}, so its loss there is "
             "extrapolated.",

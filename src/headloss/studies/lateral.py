@@ -49,6 +49,16 @@ class LateralLoss(Result):
             (_("Total loss, emitters working (m)"), self.head_loss),
         )
         notes = (
+            _(
+                "For {flow} m³/h into {length} m of {diameter} mm pipe, with an emitter every "
+                "{spacing} m, k′ = {k} and n′ = {n}.",
+                flow=3600 * self.flow,
+                length=self.line.length,
+                diameter=1000 * self.line.diameter,
+                spacing=self.line.spacing,
+                k=self.line.k,
+                n=self.line.n,
+            ),
             _("Sealed, the whole flow goes the whole length, as on the bench."),
             _("Working, each emitter takes an equal share and the segments' losses are summed."),
             _(

@@ -90,7 +90,7 @@ def _of_study(source: Source, analysis: Analysis | None, options: StudyOptions) 
     unused = tuple(
         Notice("option-unused", msg("{option} does not apply to this test.", option=_flag(key)))
         for key, value in vars(options).items()
-        if key not in ("catalogue", *(study.options if found else ()))
+        if key not in ("catalogue", "flows", *(study.options if found else ()))
         and value != getattr(_NO_OPTIONS, key)
     )
     return Findings(warnings=unused, data={"name": name} if found else {}) + found
@@ -105,7 +105,7 @@ def _study_of(source: Source, analysis: Analysis | None, options: StudyOptions) 
     if len(named) == 1 and named <= set(STUDIES):
         return named.pop()
     if analysis is None:
-        return "emitter-uniformity" if uniformity.suits(source) else ""
+        return "emitter-uniformity" if options.flows or uniformity.suits(source) else ""
     if analysis.n > _MOST_ROWS and options.diameter is None:
         return ""
     for name, study in STUDIES.items():

@@ -36,6 +36,7 @@ class StudyOptions:
     roughness: float | None = None  # m: of a pipe's wall, for Colebrook's equation
     per_plant: int = 1  # emitters
     nominal: Quantity | None = None  # an emitter's rated flow
+    flows: str | None = None  # the column of the emitters' flows, where it is not recognised
 
     def __post_init__(self) -> None:
         check_positive(_("The diameter"), self.diameter)

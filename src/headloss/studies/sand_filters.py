@@ -73,7 +73,7 @@ def findings(analysis: Analysis, options: StudyOptions) -> Findings:
     title, axis = _("Loss against filtration rate"), _("Filtration rate Tf (m³/m²/h)")
     series = (s for i, (name, fit) in enumerate(fits.items()) for s in drawn(fit, name, i))
     found = Findings(
-        (_equations(title, fits),),
+        (_equations(title, fits, _bed(whole, options)),),
         (Chart(title, axis, heading(whole.y), tuple(series)),),
         data={"filters": [{"name": name, "fit": fit.to_json()} for name, fit in fits.items()]},
     )
@@ -88,13 +88,20 @@ def findings(analysis: Analysis, options: StudyOptions) -> Findings:
     return found + pooling(analysis, own) + Findings(blocks, data={"identity": test.to_json()})
 
 
-def _equations(title: str, fits: dict[str, Fit]) -> Block:
+def _bed(fit: Fit, options: StudyOptions) -> tuple[str, ...]:
+    """The diameter that was typed, as it was understood, if the rates come from it."""
+    if options.diameter is None or units.kind_of(fit.x[0].unit) != "flow":
+        return ()
+    return (_("Tf is the flow over a bed {size} mm in diameter.", size=1000 * options.diameter),)
+
+
+def _equations(title: str, fits: dict[str, Fit], notes: tuple[str, ...]) -> Block:
     first = next(iter(fits.values()))
     header = (_("Filter"), "n", f"R² ({scale_text(first.anova.scale, first.y)})", _("Equation"))
     rows = tuple((name, fit.n, near_one(fit.r2), fit.equation) for name, fit in fits.items())
     start = 1 if "" in fits else 0
     formats = ("", "", ".4f")[start:]
-    return Block(title, header[start:], tuple(row[start:] for row in rows), formats=formats)
+    return Block(title, header[start:], tuple(row[start:] for row in rows), notes, formats)
 
 
 def _levels(fits: dict[str, Fit], table: Table) -> tuple[Block, ...]:

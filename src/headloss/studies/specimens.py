@@ -15,7 +15,7 @@ from headloss.charts import Series
 from headloss.columns import Column, Table
 from headloss.errors import Notice
 from headloss.fitting import Fit, Points, Variable, fit_points
-from headloss.fitting.points import Integers, Mask
+from headloss.fitting.points import Integers
 from headloss.i18n import msg
 from headloss.studies.results import Findings
 from headloss.tables import recognise
@@ -27,6 +27,10 @@ def meaning(variable: Variable) -> str | None:
     kind = units.kind_of(variable.unit)
     named = recognise(Column(variable.name, variable.unit, np.empty(0)))
     return named or (kind if kind in ("flow", "pressure", "temperature") else None)
+
+
+def numbers_the_rows(column: Column) -> bool:
+    return np.array_equal(column.numbers, np.arange(1, len(column.values) + 1))
 
 
 def file_name(part: Part) -> str:
@@ -97,9 +101,3 @@ def drawn(fit: Fit, label: str, group: int = 0) -> tuple[Series, Series]:
         Series(label, fit.points.x[:, 0], fit.points.y, "points", group),
         Series("", x, fit.curve(x), "line", group),
     )
-
-
-def outside(values: Floats, fit: Fit) -> Mask:
-    """Which values of x lie beyond those tested. A step never lands quite on its target."""
-    low, high = fit.ranges[0]
-    return (values < low - 0.05 * abs(low)) | (values > high + 0.05 * abs(high))

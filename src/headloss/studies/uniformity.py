@@ -22,7 +22,7 @@ from headloss.fitting.points import Mask
 from headloss.hydraulics import emitters
 from headloss.i18n import _, msg
 from headloss.studies.results import Findings, Result, StudyOptions
-from headloss.studies.specimens import meaning
+from headloss.studies.specimens import meaning, numbers_the_rows
 from headloss.tables import recognise
 from headloss.units import Floats
 
@@ -43,13 +43,18 @@ class Uniformity(Result):
     du: float
     eu: float
     per_plant: int
-    deviation: float | None  # of the mean from the nominal flow
+    nominal: float | None  # the rated flow, in the unit of the flows
     simulated: bool
     notices: tuple[Notice, ...]
 
     @property
     def n(self) -> int:
         return len(self.flows)
+
+    @property
+    def deviation(self) -> float | None:
+        """Of the mean from the nominal flow."""
+        return None if self.nominal is None else 100 * (self.mean / self.nominal - 1)
 
     @property
     def findings(self) -> Findings:
@@ -84,22 +89,19 @@ def uniformity(
             least=emitters.ISO_SAMPLE,
         )
         notices.append(Notice("small-sample", text))
-    mean, deviation = float(flows.mean()), None
-    if options.nominal:
-        if not column.unit:
-            raise HeadlossError(_("--nominal needs a unit in the heading, as in q (L/h)."))
-        deviation = 100 * (mean / options.nominal.to(column.unit) - 1)
+    if options.nominal and not column.unit:
+        raise HeadlossError(_("--nominal needs a unit in the heading, as in q (L/h)."))
     return Uniformity(
         Variable(column.name, column.unit),
         flows,
-        mean,
+        float(flows.mean()),
         float(flows.std(ddof=1)),
         emitters.variation(flows),
         emitters.christiansen(flows),
         emitters.low_quarter(flows),
         emitters.emission_uniformity(flows, options.per_plant),
         options.per_plant,
-        deviation,
+        options.nominal.to(column.unit or "") if options.nominal else None,
         source.simulated,
         (*source.table.warnings, *notices),
     )
@@ -113,7 +115,7 @@ def suits(source: Source) -> bool:
 
 def findings(source: Source, analysis: Analysis | None, options: StudyOptions) -> Findings:
     # Every study's titles are marked as simulated together, later.
-    found = replace(uniformity(source, None, options), simulated=False).findings
+    found = replace(uniformity(source, options.flows, options), simulated=False).findings
     return replace(found, data={**found.data, "simulated": source.simulated})
 
 
@@ -122,12 +124,11 @@ def _flow_column(source: Source, typed: str | None) -> Column:
     if typed:
         return sheet.column(typed)
     numeric = [column for column in table.columns if column.is_numeric]
-    counting = np.arange(1, len(table) + 1)
     for found in (
         [c for c in numeric if source.default and c.name == source.default.y == "q"],
         [c for c in numeric if recognise(c) == "flow"],
         [c for c in numeric if units.kind_of(c.unit) == "flow"],
-        [c for c in numeric if not np.array_equal(c.numbers, counting) and not recognise(c)],
+        [c for c in numeric if not numbers_the_rows(c) and not recognise(c)],
     ):
         if len(found) == 1:
             sheet.check(found[0])
@@ -229,6 +230,7 @@ def _block(found: Uniformity) -> Block:
         (_("Emission uniformity, EU (%), at {n} per plant", n=found.per_plant), found.eu),
     ]
     if found.deviation is not None:
+        rows.append((_("Nominal flow") + unit, found.nominal))
         rows.append((_("Deviation from the nominal flow (%)"), found.deviation))
     return Block(_("Emitter uniformity"), (), tuple(rows), tuple(_verdicts(found)), ("", ".5g"))
 
