@@ -258,3 +258,13 @@ def test_the_description_says_what_was_detected(tmp_path):
     )
     with using_language("pt-BR"):
         assert "vírgula decimal" in describe(table)
+
+
+@pytest.mark.parametrize("rows", [2, 30_000])
+def test_utf8_with_a_line_added_in_windows_1252(tmp_path, rows):
+    path = tmp_path / "a.csv"
+    path.write_bytes("Peça;Vazão (m³/h)\n".encode() + "Válvula nº 1;8,5\n".encode("cp1252") * rows)
+    assert contents(read_table(path)) == {
+        "Peça": ["Válvula nº 1"] * rows,
+        "Vazão (m3/h)": [8.5] * rows,
+    }

@@ -20,6 +20,9 @@ _MARKED = (
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 600, 60_000
 _MARKUP = re.compile(r"[\s\ufeff]*(<(\?xml|!doctype|html|table)|%PDF|\{\\rtf|[\[{]\s*[{\"])", re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# A Latin letter, a degree or a power in UTF-8. In Windows-1252 these pairs spell nothing.
+_PLAINLY_UTF8 = re.compile(rb"\xc3[\x81\x83\x87\x89\xa1-\xba]|\xc2[\xb0\xb2\xb3\xb5\xba]")
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
@@ -27,7 +30,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     for name in [encoding] if encoding else _likely_encodings(data):
         try:
             # A logger that loses power leaves zeros at the end; DOS leaves Ctrl-Z.
-            text = data.decode(name).rstrip("\x00\x1a")
+            text = (data.decode(name) if encoding else _mended(data, name)).rstrip("\x00\x1a")
         except (UnicodeError, ValueError):
             continue
         except LookupError:
@@ -50,6 +53,16 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
             name=name,
         )
     )
+
+
+def _mended(data: bytes, name: str) -> str:
+    """A file that two programs wrote to may be UTF-8 with some letters in Windows-1252."""
+    try:
+        return data.decode(name)
+    except UnicodeError:
+        if name != "UTF-8" or not _PLAINLY_UTF8.search(data):
+            raise
+    return data.decode(name, "surrogateescape").translate(_STRAY_BYTES)
 
 
 def _likely_encodings(data: bytes) -> list[str]:
