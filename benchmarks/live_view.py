@@ -67,9 +67,8 @@ class Playing:
         began = time.perf_counter()
         sample = self.take()
         step = self.view.step_at(sample)
-        self.view.draw(
-            sample.time, state_of(self.session.header, step, sample, ""), step, gauge=True
-        )
+        state = state_of(self.session.header, step, sample, "", pumped=False)
+        self.view.draw(sample.time, state, step, gauge=True)
         QApplication.processEvents()  # paints whatever changed
         return 1000 * (time.perf_counter() - began)
 

@@ -84,8 +84,7 @@ def dialog_of(window: Window) -> QDialog:
 
 def start(window: Window, protocol: str, bench: str, settings: dict, **manner: bool) -> Runner:
     setup = prepare(protocol, bench, settings, seed=7)
-    path = workspace.new_session_path(setup.protocol.specimen.name, simulated=True)
-    runner = Runner(setup, path, speed=1, **manner)
+    runner = Runner(setup, None, speed=1, **manner)
     window.start_test(lambda: runner, training=manner.get("training", False))
     settle(window)
     return runner

@@ -13,7 +13,7 @@ import pytest
 
 from benches import PUMP, SHORT, as_flags, codes, runner_for
 from headloss import open_session
-from headloss.cli import terminal
+from headloss.bench import stop_signals
 from headloss.cli.live import LiveView
 from headloss.cli.run import conduct
 from headloss.errors import HeadlossError
@@ -68,10 +68,10 @@ def test_ctrl_z_cannot_leave_a_pump_unwatched(tmp_path):
 def test_closing_a_windows_console_waits_for_the_test_to_stop(monkeypatch):
     handlers, stopping = {}, threading.Event()
     kernel = SimpleNamespace(SetConsoleCtrlHandler=lambda call, add: handlers.update({add: call}))
-    monkeypatch.setattr(terminal, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(stop_signals, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel), raising=False)
     monkeypatch.setattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE, raising=False)
-    with terminal.stopping_on_signals(stopping.set):
+    with stop_signals.stopping_on_signals(stopping.set):
         assert not handlers[True](0) and not stopping.is_set()  # Ctrl+C is left to Python
         windows = threading.Thread(target=handlers[True], args=[2])
         windows.start()

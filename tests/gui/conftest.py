@@ -2,10 +2,11 @@
 
 import gc
 import math
+import threading
 import time
 
 import pytest
-from PySide6.QtCore import QEvent, QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPointF, QSettings, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QTextDocument
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -24,10 +25,12 @@ from PySide6.QtWidgets import (
 
 from headloss.bench.runner import Runner
 from headloss.bench.setup import prepare
-from headloss.gui import sound
+from headloss.gui import sound, worker
 from headloss.gui.preferences import Preferences
 from headloss.gui.window import Window
 from headloss.gui.worker import Worker
+from headloss.sessions.records import Sample
+from headloss.sessions.writer import SessionWriter
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -53,7 +56,12 @@ class User:
 
     def settle(self):
         QTest.qWait(1)
-        self.wait(lambda: not any(worker.busy for worker in self.window.findChildren(Worker)))
+        self.wait(lambda: not self._busy())
+
+    def _busy(self):
+        timers, jobs = self.window.findChildren(QTimer), self.window.findChildren(Worker)
+        typing = (t.isActive() and t.isSingleShot() and not t.interval() for t in timers)
+        return any(typing) or any(job.busy for job in jobs)
 
     @property
     def front(self):
@@ -153,7 +161,8 @@ class User:
         QTest.mouseClick(table.viewport(), LEFT, pos=at)
 
     def click_point(self, chart, x, y):
-        QTest.qWait(30)  # for it to be laid out and drawn
+        self.settle()
+        self.window.grab()  # so that it is laid out and drawn
         QTest.mouseClick(chart.canvas.viewport(), LEFT, pos=chart.place_of(x, y).toPoint())
         self.settle()
 
@@ -191,11 +200,13 @@ def user(qtbot, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sounds = []
     monkeypatch.setattr(sound, "play", sounds.append)
+    monkeypatch.setattr(worker, "TYPING_PAUSE", 0)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     # Qt's own file dialog remembers its folder in the user's settings.
     QSettings.setPath(QSettings.Format.NativeFormat, QSettings.Scope.UserScope, str(tmp_path))
     gc.disable()  # as the application does: no chart may be collected on the bench's thread
     window = Window(Preferences(tmp_path / "window.ini"))
+    window.choices.seed = 1
     window.resize(1366, 768)
     window.show()
     yield User(qtbot, window, sounds)
@@ -207,6 +218,24 @@ def user(qtbot, tmp_path, monkeypatch):
     gc.enable()
     gc.collect()
     assert size == (1366, 768), "something on screen forced the window to grow"
+
+
+@pytest.fixture
+def hold(user, monkeypatch):
+    """Hold the bench at a second until the event is set, however slow the window is."""
+    released, write = threading.Event(), SessionWriter.write
+
+    def at(second):
+        def waiting(writer, record):
+            if isinstance(record, Sample) and record.time == second:
+                released.wait()
+            write(writer, record)
+
+        monkeypatch.setattr(SessionWriter, "write", waiting)
+        return released
+
+    yield at
+    released.set()
 
 
 @pytest.fixture

@@ -8,12 +8,15 @@ import pypdf
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
+from headloss import workspace
 from headloss.bench.bench_file import load_bench
 from headloss.bench.calibrate import make_record
 from headloss.bench.calibration_record import Point, save_calibration
 from headloss.export import FORMATS
+from headloss.gui.worker import in_window_terms
+from headloss.i18n import set_language
 from headloss.sessions import open_session
 
 # Hf = 0.5·Q², but for the fourth row.
@@ -35,8 +38,10 @@ def test_replay(user, record):
     user.sees("End of the recording")
     page, step = user.window.page, session.steps[3]
 
+    user.choose("Speed", "real time")
+    page.setFocus()
     user.press("Space")
-    user.wait(lambda: 0 < page.scrubber.value() < 100)
+    user.wait(lambda: 0 < page.scrubber.value() < session.sample_count - 1)
     user.press("Space")
     paused_at = page.scrubber.value()
     QTest.qWait(120)
@@ -62,6 +67,45 @@ def test_replay(user, record):
     user.tab("Samples")
     losses = [float(row[3]) for row in user.rows()]
     assert len(losses) == 12 and sum(losses) / 12 == pytest.approx(step.values["Hf"].mean, 1e-4)
+
+
+def test_replay_follows_the_session_being_analysed(user, record):
+    for name in ("F1", "F2"):
+        user.drop(record(name, specimen__name=name))
+        user.click("Replay")
+        user.sees(f"Sand filter · {name}")
+
+
+def test_the_example_is_named_so_and_opened_as_a_copy(user):
+    user.sees("An example to explore")
+    (link,) = (b for b in user.window.page.findChildren(QPushButton) if "Analyse" in b.text())
+    QTest.mouseClick(link, Qt.MouseButton.LeftButton)
+    user.sees("Hf in kPa")
+    assert user.window.desk.items[0].path == workspace.EXAMPLE_SESSION.resolve()
+
+
+def test_the_legend_hides_no_point(user):
+    rows = (f"{x}\t{x / 100 + y}" for x in range(1, 21) for y in (1, 2, 3))
+    paste(user, "Q (m3/h)\tHf (kPa)\n" + "\n".join(rows))
+    user.choose("Model", "Linear")
+    user.window.grab()
+    chart = user.window.page.tabs.curve
+    (points,) = (series for series in chart.chart.series if series.style == "points")
+    legend = chart._legend.sceneBoundingRect()
+    assert not any(map(legend.contains, map(chart.place_of, points.x, points.y)))
+
+
+def test_a_report_names_the_bench_and_its_sensors_as_the_window_does(cli, record, tmp_path):
+    path = record("F1")
+    assert cli("export", path, "-o", tmp_path / "r.pdf", "--lang", "pt-BR").code == 0
+    report = " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "r.pdf").pages)
+    for text in (" ".join(report.split()), cli("show", path, "--lang", "pt-BR").out):
+        assert "Bancada simulada" in text and "Transdutor" in text
+
+
+def test_a_decimal_mark_is_named_once_in_portuguese():
+    set_language("pt-BR")
+    assert in_window_terms("com --decimal point (ponto).") == "com “Separador decimal” = ponto."
 
 
 def test_a_replay_with_another_calibration_makes_a_new_session(user, record):

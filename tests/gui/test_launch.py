@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -51,7 +52,12 @@ class Desktop:
     def run(self, *words):
         command = [sys.executable, "-m", "headloss", *words]
         self.program = subprocess.Popen(
-            command, cwd=self.folder, env=self.environment, stderr=subprocess.PIPE, text=True
+            command,
+            cwd=self.folder,
+            env=self.environment,
+            stderr=subprocess.PIPE,
+            text=True,
+            process_group=0,  # the system drops Ctrl+Z for a group with no parent outside it
         )
 
     def xdotool(self, *words):
@@ -113,6 +119,7 @@ def test_the_demo_to_an_exported_equation_on_a_real_display(desktop, tmp_path):
 def test_a_shutdown_stops_the_test_in_good_order(desktop):
     desktop.run("demo", "--speed", "5")
     until(lambda: desktop.session() and desktop.session().sample_count > 2)
+    desktop.program.send_signal(signal.SIGTSTP)  # Ctrl+Z must not leave a pump unwatched
     desktop.program.terminate()
     assert desktop.program.wait(60) == 0
     assert desktop.session().status == Status.ABORTED

@@ -147,3 +147,26 @@ def test_a_calibration_from_a_table_whose_columns_must_be_named(user):
     user.click("Use this table")
     user.click("Next")
     user.sees("0.9090909 × indicated")
+
+
+def test_what_was_assumed_of_a_table_is_shown_with_the_record(user):
+    Path("points.csv").write_text("reference (kPa),signal (V)\n0,0.2\n350,2.45\n700,4.7\n")
+    bench = workspace.benches()["simulated"].read_text("utf-8").replace("Simulated bench", "Fed")
+    Path("hardware").mkdir()
+    Path("hardware/fed.toml").write_text(
+        bench.replace('supply = "5 V"\nsupply_tolerance = "0.1 %"', 'supply = "Vs"')
+        + '[channels.Vs]\ndevice = "card"\ninput = "ai3"\nsensor = "direct"\nunit = "V"\n',
+        "utf-8",
+    )
+    user.click("New test")
+    user.choose("Bench", "Fed")
+    user.click("Calibrate…")
+    user.choose("Channel", "P_in")
+    user.click("Next")
+    user.click("From a table…")
+    user.pick_file(Path("points.csv").resolve())
+    user.click("Use this table")
+    user.sees("The supply was taken as exactly 5 V")
+    user.click("Next")
+    user.sees("Calibration of P_in")
+    assert "The supply was taken as exactly 5 V" in user.text

@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,12 @@ from nidaqmx.errors import DaqNotFoundError
 from PySide6.QtWidgets import QLineEdit
 
 from headloss import workspace
+from headloss.bench.runner import Runner
+from headloss.bench.setup import prepare
 from headloss.gui import sound
 from headloss.gui.app import guarded
 from headloss.gui.dials import Gauge
+from headloss.gui.strips import bars
 from headloss.sessions import open_session
 from headloss.sessions.records import Status
 from headloss.sessions.writer import SessionWriter
@@ -55,7 +59,8 @@ def test_from_start_to_an_exported_equation(user):
     assert user.sounds == [sound.CHIME] * 16  # the zero, then each step
 
 
-def test_a_fault_is_shown_sounded_and_recovered_from(user):
+def test_a_fault_is_shown_sounded_and_recovered_from(user, hold):
+    released = hold(213)  # after the question, and before the fault's end
     fields = {
         "Targets (m/h)": "60",
         "Samples per step": "40",
@@ -67,6 +72,8 @@ def test_a_fault_is_shown_sounded_and_recovered_from(user):
     assert (view.readouts["Q"].text, view.readouts["Q"].remark) == ("—", "fault")
     assert view.strips.faults[0][0] == 90 and sound.ALARM in user.sounds
     assert all(last < 90 for _first, last in view.strips.averaged)
+    released.set()
+    user.wait(lambda: user.window.test.timeline.length > 215)
     user.press("Return")
     user.wait(lambda: user.window.page_name == "analyse")
 
@@ -87,6 +94,7 @@ def test_every_command_has_a_key(user):
     user.sees("Averaging")
     user.press("R", "K")
     user.sees("Step 2 of 15")
+    assert user.window.page.view.step_row.skipped == {1}
     user.press("Q", "Escape")
     assert user.window.recording
     user.press("Q", "Return")
@@ -98,6 +106,7 @@ def test_every_command_has_a_key(user):
 
 
 def test_a_trainee_is_told_which_way_to_turn_the_valve(user):
+    user.window.choices.settings["settling.timeout"] = "100 h"
     user.set_up(**SHORT)
     user.click("I work the valve (training)")
     user.choose("Speed", "100")
@@ -113,6 +122,10 @@ def test_a_trainee_is_told_which_way_to_turn_the_valve(user):
     user.press("A")
     user.wait(lambda: "Step 2 of 9" in user.text)
     assert session().steps[0].values["Q"].mean > 12  # the target was 8.8 m³/h
+    user.press("Q", "Return")
+    user.click("Resume the test")
+    user.sees("Zero the sensors")
+    assert "Open" in user.text.splitlines()  # the valve is still the trainee's
 
 
 def test_a_test_by_hand(user):
@@ -138,8 +151,8 @@ def test_a_test_by_hand(user):
 
 
 def test_closing_in_mid_test_asks_first_and_the_test_resumes(user):
-    start(user, speed="100", **SHORT)
-    user.sees("Step 2 of 9")
+    start(user, **SHORT, **{"Faults to rehearse": "open-loop@150+121"})
+    user.sees("the fault has lasted")  # the test waits here, for as long as the window takes
     user.window.close()
     user.click("Keep running")
     assert user.window.isVisible() and user.window.recording
@@ -159,7 +172,8 @@ def test_closing_in_mid_test_asks_first_and_the_test_resumes(user):
     assert session().status == Status.COMPLETE and session().steps[: len(before)] == before
 
 
-def test_a_failed_write_alerts_and_the_session_is_offered_for_resuming(user, monkeypatch):
+def test_a_failed_write_alerts_and_the_session_is_offered_for_resuming(user, monkeypatch, hold):
+    released = hold(149)
     write = SessionWriter.write
 
     def until_the_disk_is_full(writer, record):
@@ -171,6 +185,7 @@ def test_a_failed_write_alerts_and_the_session_is_offered_for_resuming(user, mon
     monkeypatch.setattr(SessionWriter, "write", until_the_disk_is_full)
     start(user)
     user.press("Ctrl+5")
+    released.set()
     user.sees("Test interrupted")  # it comes to the front by itself
     assert "disk is full" in user.text and user.sounds[-1] == sound.ALARM
     user.press("Ctrl+1")
@@ -208,7 +223,7 @@ def test_a_pump_needs_its_own_confirmation_and_stops_with_no_question(user):
         bench + '[pump]\ndriver = "simulated"\nmax_pressure = "600 kPa"\nzero_speed = "80 %"\n',
         "utf-8",
     )
-    user.set_up()
+    user.set_up(**{"Samples per step": "100000"})
     user.choose("Bench", "Pumped")
     user.click("Start the test")
     user.sees("Zero the sensors")
@@ -222,6 +237,67 @@ def test_a_pump_needs_its_own_confirmation_and_stops_with_no_question(user):
     user.sees("Averaging")
     user.press("Q")
     user.sees("Test stopped")
+
+
+def test_nobody_is_told_to_turn_a_valve_against_the_pump(user, hold):
+    released = hold(80)
+    pump = {"pump.driver": "simulated", "pump.max_pressure": "600 kPa", "pump.ramp": "0.2 %"}
+    runner = Runner(prepare("sand-filter", "simulated", pump, 1), None, speed=300, unattended=True)
+    user.window.start_test(lambda: runner)
+    user.wait(lambda: user.window.test and user.window.test.timeline.length == 80)
+    user.sees("The pump is adjusting")
+    user.press("Q")
+    released.set()
+    user.sees("Test stopped")
+
+    user.click("Replay")  # the screen, which opens the test just run
+    user.sees("End of the recording")
+    page, said = user.window.page, set()
+    for second in range(80):
+        page.scrubber.setValue(second)
+        said.add(f"{page.view.guidance.state.headline} {page.view.guidance.state.detail}")
+    assert "The pump is adjusting Leave the valves alone." in said
+    assert not re.search("(open|close) the", " ".join(said), re.IGNORECASE)
+
+
+def test_a_reading_goes_on_in_its_form_after_a_change_of_theme_or_screen(user):
+    user.set_up("Screen filter")
+    user.choose("Bench", "Bench read by hand")
+    user.click("Start the test")
+    user.sees("Take the readings")
+    user.type("20\r")
+    user.click("Dark theme")
+    user.type("30\r")
+    user.press("Ctrl+1", "Ctrl+3")
+    user.type("60\r")
+    user.sees("Q = 1.8 m³/h")
+
+
+def test_another_thread_can_shut_the_window_down(user):
+    start(user, **{"Samples per step": "100000"})
+    console = threading.Thread(target=user.window.shut_down)  # as Windows does on closing one
+    console.start()
+    console.join()
+    user.window.test._thread.join()  # with the window's own thread doing nothing
+    assert session().status == Status.ABORTED
+    user.wait(lambda: not user.window.isVisible())
+
+
+def test_a_mistyped_model_shows_before_the_test_starts(user):
+    text = workspace.protocols()["sand-filter"].read_text("utf-8")
+    Path("protocols").mkdir()
+    Path("protocols/sand-filter.toml").write_text(
+        text.replace('model = "exponential"', 'model = "exponencial"'), "utf-8"
+    )
+    user.click("New test")
+    user.sees("exponencial")
+    user.press("F5")
+    assert user.window.test is None
+
+
+def test_shaded_spans_are_joined_only_where_they_touch():
+    assert bars([(50, 50), (0, 9), (10, 19)], 2, 1) == [[0, 40], [100, 103]]
+    assert len(bars([(200 * n, 200 * n + 179) for n in range(432)], 600 / 86_400, 0)) == 1
 
 
 def test_a_bench_that_cannot_open_offers_the_simulator(user, monkeypatch):

@@ -120,10 +120,16 @@ def instruction(protocol: Protocol, step: PlannedStep | None) -> Message:
     return text
 
 
-def advice(header: Header, step: PlannedStep | None, sample: Sample) -> Message | None:
-    """Which way to turn the valve, while the controlled quantity is off its target."""
-    if sample.phase != Phase.ADJUST or not header.control or header.control not in sample.values:
+def advice(
+    header: Header, step: PlannedStep | None, sample: Sample, *, pumped: bool
+) -> Message | None:
+    """Which way to turn the valve, while the controlled quantity is off its target.
+
+    None on a bench with a pump, which a hand on the valve would only fight.
+    """
+    if pumped or sample.phase != Phase.ADJUST or header.control not in sample.values:
         return None
+    assert header.control
     too_low = step is not None and sample.values[header.control] < (step.setpoint or 0.0)
     if header.control == "Q" or step is None:
         return msg("open the valve") if too_low else msg("close the valve")

@@ -35,7 +35,7 @@ class LiveView:
         )
         self._task = self._bar.add_task("")
         self._header: Header
-        self._pump_steers = False
+        self._pumped = False
 
     def __enter__(self) -> Self:
         return self
@@ -54,7 +54,7 @@ class LiveView:
         match event:
             case Started(header):
                 self._header = header
-                title = f"{summary.protocol_name(header.protocol)}: {header.specimen}"
+                title = f"{summary.shown_name(header.protocol)}: {header.specimen}"
                 self.say(title + (" " + _("(simulated)") if header.simulated else ""), "bold")
                 self._show_bar(True)
             case StepStarted(step, instruction) if step and self._header.live:
@@ -74,7 +74,7 @@ class LiveView:
                 if event.kind == "alarm":
                     self._console.bell()
             case Remark():
-                self._pump_steers |= event.code == "pump-started"
+                self._pumped |= event.code == "pump-started"
                 self.say(event.text)
             case Question() | QuestionClosed():
                 self._show_bar(isinstance(event, QuestionClosed))
@@ -92,8 +92,7 @@ class LiveView:
         header = self._header
         step = header.plan[sample.step - 1] if sample.step else None
         needed = header.samples_per_step if step else header.zero_samples
-        # A hand on the valve would only fight the pump.
-        advice = None if step and self._pump_steers else dialogue.advice(header, step, sample)
+        advice = dialogue.advice(header, step, sample, pumped=self._pumped)
         state = str(advice or PHASE_NAMES[sample.phase])
         if sample.phase == Phase.AVERAGING:
             state += f" {sample.count}/{needed}"

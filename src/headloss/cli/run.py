@@ -11,6 +11,7 @@ from headloss.analysis import FitOptions
 from headloss.bench.dialogue import Action
 from headloss.bench.runner import Runner
 from headloss.bench.setup import prepare
+from headloss.bench.stop_signals import stopping_on_signals
 from headloss.bench.toml_files import parse_setting
 from headloss.cli.bench_options import (
     BenchOption,
@@ -24,7 +25,7 @@ from headloss.cli.keyboard import Keyboard
 from headloss.cli.live import LiveView
 from headloss.cli.output import JsonFlag, print_json, tell
 from headloss.cli.results import print_results
-from headloss.cli.terminal import relayed, stopping_on_signals
+from headloss.cli.terminal import relayed
 from headloss.errors import HeadlossError
 from headloss.i18n import _
 from headloss.sessions import open_session

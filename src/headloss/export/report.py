@@ -47,7 +47,7 @@ def _title(source: Source, results: Results) -> Iterator[Flowable]:
     if laboratory := _detail(source, "report.laboratory"):
         yield paragraph(laboratory, "subtitle")
     yield paragraph(_("Test report"), "title")
-    protocols = dict.fromkeys(summary.protocol_name(s.header.protocol) for s in source.sessions)
+    protocols = dict.fromkeys(summary.shown_name(s.header.protocol) for s in source.sessions)
     files = ", ".join(map(provenance.file_name, source.parts))
     yield paragraph(
         f"{', '.join(protocols)}: {specimens(source)}" if protocols else files, "subtitle"

@@ -106,7 +106,8 @@ def _equation(analysis: Analysis) -> list[Part]:
         return [_typeset(fit.formula, "equation" if len(fit.formula) < 60 else "heading"), facts]
     groups = list(analysis.groups.items())
     lines: list[Part] = [
-        _typeset(f"{name[:40]}:  {group.equation}", "") for name, group in groups[:_MOST_GROUPS]
+        _typeset(f"{name[:40]}:  {group.fit.formula}  ({'; '.join(terms(group.fit.points))})", "")
+        for name, group in groups[:_MOST_GROUPS]
     ]
     if len(groups) > _MOST_GROUPS:
         lines.append(label(_("And {n} more.", n=len(groups) - _MOST_GROUPS), "muted"))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +13,7 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtWidgets import QApplication
 
 from headloss import i18n, workspace
+from headloss.bench.stop_signals import stopping_on_signals
 from headloss.gui import preferences
 from headloss.gui.preferences import Preferences
 from headloss.gui.window import Window
@@ -41,7 +41,7 @@ def launch(
         window.start_demo(speed, seed)
     elif source:
         window.open_files([source])
-    with guarded(window), _closing_on_signals(window):
+    with stopping_on_signals(window.shut_down), guarded(window):
         return application.exec()
 
 
@@ -72,20 +72,3 @@ def guarded(window: Window) -> Iterator[None]:
         gc.enable()
         sys.excepthook = hook
         sys.setswitchinterval(interval)
-
-
-@contextmanager
-def _closing_on_signals(window: Window) -> Iterator[None]:
-    """Ctrl+C in the terminal, or a shutdown, stops the test and its pump as the Stop key does."""
-    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    before = {
-        number: signal.signal(number, lambda *_frame: window.stop_and_close())
-        for number in numbers
-        if signal.getsignal(number) != signal.SIG_IGN
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

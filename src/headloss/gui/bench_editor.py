@@ -261,9 +261,9 @@ class BenchEditor(dialogs.Dialog):
     def reject(self) -> None:
         if self._draft.text == self._original:
             super().reject()
-            return
-        title, text = _("Discard the changes?"), _("The bench has changes that are not saved.")
-        dialogs.confirm(self, title, text, _("Discard"), lambda: self.done(0), _("Keep editing"))
+        else:
+            title, text = _("Discard the changes?"), _("The bench has changes that are not saved.")
+            self.ask_to_discard(title, text)
 
     def done(self, result: int) -> None:
         self._watch.stop()

@@ -60,6 +60,7 @@ class CalibrationDialog(dialogs.Dialog):
         self._bench: Bench
         self._record: Record
         self.points: list[Point] = []
+        self._assumed: dict[str, int] = {}  # a table's warning, and the place of its first point
         self._points_of = ""  # the channel that they were taken on
         self._worker, self._watch = Worker(self, self.notice.fail), Watch(self)
         self._watch.glanced.connect(self._show_glance)
@@ -179,7 +180,7 @@ class CalibrationDialog(dialogs.Dialog):
     def _begin_points(self) -> None:
         channel = self._channel
         if self._points_of != channel.name:
-            self.points, self._points_of = [], channel.name
+            self.points, self._assumed, self._points_of = [], {}, channel.name
         if self._readout:
             self._readout.deleteLater()
         wired = channel.name in self._bench.wired
@@ -265,6 +266,7 @@ class CalibrationDialog(dialogs.Dialog):
 
     def _drop_last(self) -> None:
         del self.points[-1:]
+        self._assumed = {text: at for text, at in self._assumed.items() if at < len(self.points)}
         self._show_points()
 
     def _choose_table(self) -> None:
@@ -274,13 +276,18 @@ class CalibrationDialog(dialogs.Dialog):
         dialogs.choose_files(self, _("Choose a table of points"), workspace.current(), preview)
 
     def _read_points(self, table: Table, *columns: str) -> None:
+        first = len(self.points)
         try:
             self._add(calibrate.points_from(table, self._channel, *columns))
-            self.notice.clear()
         except HeadlossError as error:
             self.notice.fail(explain(error))
             if not columns:
                 self._ask_columns(table)
+            return
+        self.notice.clear()
+        for warning in calibrate.table_warnings(table, self._channel, *columns):
+            self._assumed.setdefault(str(warning.message), first)
+            self.notice.say("warn", str(warning.message))
 
     def _ask_columns(self, table: Table) -> None:
         dialog = dialogs.Dialog(self, _("Which column is which?"), 520)
@@ -293,7 +300,8 @@ class CalibrationDialog(dialogs.Dialog):
         dialog.lay_out(form, button(_("Use this table"), dialog.accept, "primary"))
 
     def _show_record(self, record: Record) -> None:
-        warnings = (banner("warn", w.message) for w in calibrate.record_warnings(record))
+        texts = *self._assumed, *(w.message for w in calibrate.record_warnings(record))
+        warnings = (banner("warn", text) for text in texts)
         facts, points = calibrate.record_blocks(record)
         self._result.fill(*warnings, block_view(facts), block_view(points))
         true, _shown, residuals = np.array(points.rows, dtype=float).T
@@ -302,11 +310,10 @@ class CalibrationDialog(dialogs.Dialog):
         self._residuals.draw(Chart("", points.header[0], points.header[2], series))
 
     def reject(self) -> None:
-        if not self.points:
+        if self.points:
+            self.ask_to_discard(_("Discard the points?"), _("The calibration is not saved yet."))
+        else:
             super().reject()
-            return
-        title, text = _("Discard the points?"), _("The calibration is not saved yet.")
-        dialogs.confirm(self, title, text, _("Discard"), lambda: self.done(0), _("Keep editing"))
 
     def done(self, result: int) -> None:
         self._watch.stop()

@@ -34,6 +34,9 @@ class Dialog(QDialog):
         self.resize(width, height or layout.heightForWidth(width))
         self.open()
 
+    def ask_to_discard(self, title: str, text: str) -> None:
+        confirm(self, title, text, _("Discard"), lambda: self.done(0), _("Keep editing"))
+
 
 def confirm(
     parent: QWidget, title: str, text: str, yes: str, action: Callback, no: str = ""

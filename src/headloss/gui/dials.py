@@ -147,7 +147,7 @@ class Gauge(QWidget):
 
 
 class StepRow(QWidget):
-    """A cell for each step: full when finished, outlined while in hand, thin until then."""
+    """A cell for each step: thin, outlined while in hand, then full, or crossed if skipped."""
 
     clicked = Signal(int)
 
@@ -155,14 +155,17 @@ class StepRow(QWidget):
         super().__init__()
         self._total = total
         self._finished: Collection[int] = ()
+        self.skipped: Collection[int | None] = ()
         self._present = 0
         self.setFixedHeight(22)
         self.setMinimumWidth(160)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def show_steps(self, finished: Collection[int], present: int) -> None:
+    def show_steps(
+        self, finished: Collection[int], skipped: Collection[int | None], present: int
+    ) -> None:
         if finished is not self._finished or present != self._present:
-            self._finished, self._present = finished, present
+            self._finished, self.skipped, self._present = finished, skipped, present
             self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -182,6 +185,9 @@ class StepRow(QWidget):
                 elif step in self._finished:
                     _block(painter, cell, colours.button, 4)
                     ink = "white"
+                elif step in self.skipped:
+                    _write(painter, cell, _CENTRE, "×", colours.warn, 17, bold=True)
+                    continue
                 else:
                     _block(painter, cell.adjusted(0, 7, 0, -7), colours.line, 3)
                     continue

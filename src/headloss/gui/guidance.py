@@ -25,7 +25,9 @@ class State:
     progress: float | None = None
 
 
-def state_of(header: Header, step: PlannedStep | None, sample: Sample, instruction: str) -> State:
+def state_of(
+    header: Header, step: PlannedStep | None, sample: Sample, instruction: str, *, pumped: bool
+) -> State:
     """The state that a second was in."""
     if sample.phase == Phase.FAULT:
         fault = str(health.describe(dict(sample.flags))) if sample.flags else ""
@@ -40,7 +42,9 @@ def state_of(header: Header, step: PlannedStep | None, sample: Sample, instructi
         return State("wait", "accent", _("Settling"), instruction)
     if sample.phase == Phase.WAITING:
         return State("wait", "accent", _("Waiting"), instruction)
-    advice = dialogue.advice(header, step, sample)
+    advice = dialogue.advice(header, step, sample, pumped=pumped)
+    if pumped and step:
+        return State("gauge", "accent", _("The pump is adjusting"), _("Leave the valves alone."))
     if advice is None:
         return State("gauge", "warn", _("Adjust"), instruction)
     upward = advice.template in ("open the valve", "raise it")

@@ -62,6 +62,7 @@ class LiveView(QWidget):
         self._exclusions = exclusions
         self._known, self._time = -1, -1
         self._finished: dict[int, Step] = {}
+        self._skipped: set[int | None] = set()
         self._spans = np.zeros((0, 2), dtype=int)
         self._last: Step | None = None
         self._setpoints = np.array([math.nan, *(step.setpoint for step in header.plan)], float)
@@ -93,7 +94,7 @@ class LiveView(QWidget):
         self.setLayout(layout)
 
     def _top(self, header: Header) -> QWidget:
-        title = Line(f"{summary.protocol_name(header.protocol)} · {header.specimen}", "title")
+        title = Line(f"{summary.shown_name(header.protocol)} · {header.specimen}", "title")
         title.setMaximumWidth(420)
         self.step_row = StepRow(len(header.plan))
         self.position, self.clock = label(role="heading"), label(role="muted")
@@ -145,7 +146,7 @@ class LiveView(QWidget):
         if step and step.setpoint and watched is not None:
             self.guidance.gauge.show_value(watched, step.setpoint)
         total = len(header.plan)
-        self.step_row.show_steps(self._finished, step.number if step else 0)
+        self.step_row.show_steps(self._finished, self._skipped, step.number if step else 0)
         if step:
             self.position.setText(_("Step {number} of {total}", number=step.number, total=total))
         else:
@@ -159,6 +160,7 @@ class LiveView(QWidget):
         self._known = known
         session = self._timeline.as_session(known, self._exclusions)
         self._finished = {step.number: step for step in session.steps}
+        self._skipped = {remark.step for remark in session.remarks if remark.code == "skipped"}
         self._last = next((r for r in session.history[::-1] if isinstance(r, Step)), None)
         averages: list[Zero | Step] = [r for r in session.history if isinstance(r, Zero)]
         spans = [span for average in (*averages, *session.steps) for span in average.spans]

@@ -137,22 +137,29 @@ class ChartView(QWidget):
         self._ring.clear()
         plot.addItem(self._ring, ignoreBounds=True)
         self._show_all()
-        self._place_legend()
 
     def _place_legend(self) -> None:
-        """In the corner with the fewest points."""
+        """In the corner with the fewest points, and clear of them."""
         (left, right), (bottom, top) = self._plot.vb.viewRange()
         hidden = {(0, 0): 0, (1, 0): 0, (1, 1): 0, (0, 1): 0}
+        on_points = set()
         for series in self.chart.series:
             x, y = self._scaled(series.x[:_MOST_POINTS], series.y[:_MOST_POINTS])
             across, down = (x - left) / (right - left), (top - y) / (top - bottom)
             for i, j in hidden:
-                hidden[i, j] += int(np.sum((abs(across - i) < 0.42) & (abs(down - j) < 0.28)))
+                under = int(np.sum((abs(across - i) < 0.42) & (abs(down - j) < 0.28)))
+                hidden[i, j] += under
+                if under and series.style == "points":
+                    on_points.add((i, j))
         i, j = min(hidden, key=lambda corner: hidden[corner])
         self._legend.anchor((i, j), (i, j), (10 - 20 * i, 4 - 8 * j))
+        if self._legend.items and (i, j) in on_points:
+            room = 0.06 * len(self._legend.items) * (top - bottom)
+            self._plot.vb.setYRange(bottom - room * j, top + room * (1 - j), padding=0)
 
     def _show_all(self) -> None:
         self._plot.vb.autoRange(padding=0.07)
+        self._place_legend()
 
     def _scaled(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         def scale(values: Floats, log: bool) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,6 @@ from PySide6.QtWidgets import QSlider, QWidget
 from headloss import workspace
 from headloss.bench import dialogue
 from headloss.bench.calibration_record import read_calibration
-from headloss.bench.protocol import Protocol
 from headloss.bench.replay import replay
 from headloss.bench.setup import Setup
 from headloss.gui import dialogs, icons
@@ -38,7 +37,7 @@ if TYPE_CHECKING:
 class Playback:
     session: Session
     timeline: Timeline
-    protocol: Protocol
+    setup: Setup
     time: float
     speed: float = 30.0
     picked: int | None = None  # a step whose samples are shown first
@@ -47,8 +46,8 @@ class Playback:
     def open(cls, path: Path, picked: int | None = None) -> Playback:
         """At the end, where the whole curve shows."""
         session = open_session(path)
-        timeline, protocol = Timeline.of_session(session), Setup.of_session(session).protocol
-        return cls(session, timeline, protocol, timeline.length - 1, picked=picked)
+        timeline, setup = Timeline.of_session(session), Setup.of_session(session)
+        return cls(session, timeline, setup, timeline.length - 1, picked=picked)
 
 
 class _Scrubber(QSlider):
@@ -147,9 +146,11 @@ class ReplayPage(QWidget):
         else:
             sample = playback.timeline.sample(now)
             step = self.view.step_at(sample)
-            state = state_of(session.header, step, sample, "")
-            if not state.detail and sample.step is not None:
-                state = replace(state, detail=str(dialogue.instruction(playback.protocol, step)))
+            pumped = bool(playback.setup.bench.pump)
+            # With a pump, the zero may have been taken at rest and with the valves open.
+            told = step or (sample.step is not None and not pumped)
+            instruction = str(dialogue.instruction(playback.setup.protocol, step)) if told else ""
+            state = state_of(session.header, step, sample, instruction, pumped=pumped)
         self.view.draw(now, state, step, gauge=True)
         self.view.clock.setText(f"{duration(now + 1)} / {duration(self._last + 1)}")
 

@@ -205,6 +205,10 @@ class RunPage(QWidget):
         else:
             self.view.pick(step)
 
+    def focusInEvent(self, event: object) -> None:
+        # Outside the form, the letters of a reading such as "10 kPa" would be commands.
+        self._focus_form()
+
     def showEvent(self, event: object) -> None:
         self.draw()
 
@@ -243,10 +247,10 @@ class RunPage(QWidget):
     def _show_question(self, question: Question | None) -> None:
         self._question, left = question, self.view.left
         if self.form:
+            form, self.form = self.form, None
             self.setFocus()
-            left.removeWidget(self.form)
-            self.form.deleteLater()
-            self.form = None
+            left.removeWidget(form)
+            form.deleteLater()
         if question and question.channels:
             self.form = ReadingsForm(self._test, question)
             left.setCurrentIndex(left.addWidget(self.form))
@@ -271,7 +275,8 @@ class RunPage(QWidget):
         if not (sample and test.step):
             return State("wait", "accent", _("Starting"), _("Opening the instruments…"))
         sample = replace(sample, phase=Phase.PAUSED) if test.paused else sample
-        state = state_of(test.timeline.header, test.step.step, sample, str(test.step.instruction))
+        instruction, pumped = str(test.step.instruction), bool(test.runner.setup.bench.pump)
+        state = state_of(test.timeline.header, test.step.step, sample, instruction, pumped=pumped)
         if sample.phase == Phase.FAULT and test.last_alarm:  # it adds the driver's own words
             return replace(state, detail=str(test.last_alarm.text))
         return state

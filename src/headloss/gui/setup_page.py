@@ -6,11 +6,13 @@ import datetime as dt
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QWidget
 
 from headloss import workspace
+from headloss.analysis import FitOptions
 from headloss.bench import checks, dialogue, protocol, toml_files
 from headloss.bench.bench_file import Bench
 from headloss.bench.editing import Key, keys_of
@@ -39,7 +41,7 @@ from headloss.gui.widgets import (
     shortcut,
     tick_box,
 )
-from headloss.gui.wording import bench_name, value_name
+from headloss.gui.wording import value_name
 from headloss.gui.worker import Worker, after_pause, in_window_terms
 from headloss.i18n import _
 from headloss.instruments.discovery import find_devices
@@ -93,6 +95,8 @@ def _unplugged(bench: Bench) -> list[str]:
 
 def _make_plan(protocol_name: str, bench: str, settings: dict[str, Any], seed: int) -> _Plan:
     setup = prepare(protocol_name, bench, settings, seed)
+    asked = setup.protocol.analysis
+    FitOptions(model=asked.model, degree=asked.degree)  # a mistyped model shows before the test
     warnings, header = checks.before_test(setup), setup.header()
     each = dialogue.seconds_per_step(setup.protocol, setup.derivation())
     return _Plan(
@@ -110,7 +114,7 @@ def _titles(files: dict[str, Any]) -> list[tuple[str, str]]:
     for stem, path in files.items():
         with suppress(HeadlossError):  # choosing it will say what is wrong with it
             written = toml_files.parse(toml_files.read_text(path), path.name).get("name", "")
-            names[stem] = bench_name(summary.protocol_name(str(written)))
+            names[stem] = summary.shown_name(str(written))
     alike = list(names.values())
     return [
         (stem, name if name and alike.count(name) == 1 else f"{name} ({stem})".strip())
@@ -325,12 +329,7 @@ class SetupPage(QWidget):
         training = choices.training and setup.bench.simulated and self._training.isVisible()
         speed = choices.speed if setup.bench.simulated else 1.0
         choices.seed = Choices().seed  # the next test draws its own order
-
-        def runner() -> Runner:
-            name, simulated = setup.protocol.specimen.name, setup.bench.simulated
-            path = workspace.new_session_path(name, simulated=simulated)
-            return Runner(setup, path, speed=speed, training=training)
-
+        runner = partial(Runner, setup, None, speed=speed, training=training)
         self._window.preferences.set("protocol", choices.protocol)
         self._window.preferences.set("bench", choices.bench)
         self._window.start_test(runner, training=training)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -47,6 +48,21 @@ _STATUS_MARKS = {
 }
 
 
+def _example() -> Path:
+    return workspace.examples() / workspace.EXAMPLE_SESSION
+
+
+def _own(path: Path) -> Path:
+    """The example is opened as a copy, or an exclusion would be written into the installation."""
+    if path != _example():
+        return path
+    copy = workspace.current() / workspace.EXAMPLE_SESSION
+    if not copy.exists():
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, copy)
+    return copy
+
+
 def _recent_sessions(remembered: list[Path]) -> list[Session]:
     # A name that begins with a dot is a file still being made.
     found = {
@@ -55,7 +71,7 @@ def _recent_sessions(remembered: list[Path]) -> list[Session]:
     }
     paths = sorted(filter(Path.is_file, found), key=lambda path: -path.stat().st_mtime)
     sessions = []
-    for path in paths[:_MOST_LISTED] or [workspace.examples() / workspace.EXAMPLE_SESSION]:
+    for path in paths[:_MOST_LISTED] or [_example()]:
         with suppress(HeadlossError):  # opening it by name will say what is wrong with it
             sessions.append(open_session(path))
     return sessions
@@ -125,7 +141,8 @@ class StartPage(QWidget):
         ):
             tiles.addWidget(tile, 1)
         self._unfinished, self._recent = Notice(), Scrolled(gap=2, margin=0)
-        recent = card(label(_("Recent sessions"), "heading"), self._recent, grow=self._recent)
+        self._heading = label(_("Recent sessions"), "heading")
+        recent = card(self._heading, self._recent, grow=self._recent)
         self._outline = _outline()
         lower = row(gap=12)
         lower.addLayout(column(recent, self._outline, gap=12, grow=recent), 3)
@@ -169,6 +186,8 @@ class StartPage(QWidget):
     def _list(self, sessions: list[Session]) -> None:
         none = label(_("None yet. Each test is saved as it runs, and is listed here."), "muted")
         self._recent.fill(*map(self._line, sessions), *([] if sessions else [none]))
+        example = [session.path for session in sessions] == [_example()]
+        self._heading.setText(_("An example to explore") if example else _("Recent sessions"))
         self._outline.setVisible(len(sessions) <= _FEW)
         self._unfinished.clear()
         cut = next((s for s in sessions if s.status == Status.INTERRUPTED), None)
@@ -188,12 +207,12 @@ class StartPage(QWidget):
         icon, tone = _STATUS_MARKS[session.status]
         steps = _("{done} of {total} steps", done=len(session.steps), total=len(header.plan))
         facts = header.started[:16].replace("T", " "), steps, str(STATUS_NAMES[session.status])
-        title = Line(f"{summary.protocol_name(header.protocol)} · {header.specimen}", "heading")
+        title = Line(f"{summary.shown_name(header.protocol)} · {header.specimen}", "heading")
         marks = [badge(_("SIMULATED"))] if session.simulated else []
         words = column(row(title, *marks, None), Line(" · ".join(facts), "caption"), gap=1)
         actions = [
-            button(_("Replay"), partial(window.replay, path), "quiet", "play"),
-            button(_("Analyse"), partial(window.open_files, [path]), "quiet", "table"),
+            button(_("Replay"), lambda: window.replay(_own(path)), "quiet", "play"),
+            button(_("Analyse"), lambda: window.open_files([_own(path)]), "quiet", "table"),
         ]
         if session.status in (Status.INTERRUPTED, Status.ABORTED):
             actions.insert(0, button(_("Resume"), partial(window.resume, path), "quiet", "repeat"))

@@ -47,13 +47,22 @@ class _Shading(pg.GraphicsObject):  # type: ignore[misc]
         self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_options: Any) -> None:
-        whole, to_pixels = self.boundingRect(), painter.transform()
+        to_pixels = painter.transform()
+        whole = to_pixels.mapRect(self.boundingRect())
         painter.resetTransform()
-        for first, last in self.spans:
-            area = QRectF(first - 0.5, whole.top(), last - first + 1, whole.height())
-            area = to_pixels.mapRect(area)
-            area.setWidth(max(area.width(), 3))  # a single bad second must still show
-            painter.fillRect(area, self.brush)
+        for left, right in bars(self.spans, to_pixels.m11(), to_pixels.dx()):
+            painter.fillRect(QRectF(left, whole.top(), right - left, whole.height()), self.brush)
+
+
+def bars(spans: Sequence[Span], scale: float, shift: float) -> list[list[float]]:
+    """Spans' edges in pixels, joined where they touch, as the hundreds of a whole day do."""
+    if not spans:
+        return []
+    lefts, rights = ((np.array(sorted(spans)) + np.array([-0.5, 0.5])) * scale + shift).T
+    rights = np.maximum.accumulate(np.maximum(rights, lefts + 3))  # one bad second must show
+    apart = lefts[1:] > rights[:-1]
+    edges = np.column_stack([lefts[np.r_[True, apart]], rights[np.r_[apart, True]]])
+    return list(edges.tolist())
 
 
 def averaged_brush() -> QBrush:

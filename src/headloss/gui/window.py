@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLibraryInfo, Qt, QTranslator
+from PySide6.QtCore import QLibraryInfo, Qt, QTranslator, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton, QStackedWidget, QWidget
 
@@ -39,6 +39,8 @@ from headloss.sessions.records import Status
 
 
 class Window(QWidget):
+    _shutting_down = Signal()
+
     def __init__(self, preferences: Preferences) -> None:
         super().__init__(acceptDrops=True)
         self.setObjectName("window")
@@ -56,6 +58,8 @@ class Window(QWidget):
         self.undone_by: list[tuple[int, int, str | None]] = []  # an item, its row, its old reason
         self.page_name = "start"
         self._closing = False
+        self._to_replay: Path | None = None  # opened when Replay is next shown
+        self._shutting_down.connect(self._stop_and_close, Qt.ConnectionType.QueuedConnection)
         self._pages: dict[str, QWidget] = {}
         self._opener, self._starter = Worker(self, self.fail), Worker(self, self.fail)
         self._qt_words = QTranslator(self)
@@ -110,6 +114,9 @@ class Window(QWidget):
                 page.deleteLater()
 
     def go_to(self, name: str) -> None:
+        if name == "replay" and self.page_name != "replay" and self._to_replay:
+            self.replay(self._to_replay)
+            return
         self.notice.clear()
         if name not in self._pages:
             self._pages[name] = self._build(name)
@@ -224,6 +231,10 @@ class Window(QWidget):
 
     def analyse(self, desk: Desk) -> None:
         self.desk, self.looks, self.undone_by = desk, Looks(), []
+        sessions = [item.path for item in desk.items if isinstance(item, Session)]
+        playing = self.playback and self.playback.session.path in sessions
+        if sessions and (self._to_replay or not playing):
+            self._to_replay = sessions[0]
         self._drop("analyse")
         self.go_to("analyse")
 
@@ -234,6 +245,7 @@ class Window(QWidget):
             self._drop("replay")
             self.go_to("replay")
 
+        self._to_replay = None
         self._opener.start(partial(Playback.open, path, step), opened)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -255,13 +267,14 @@ class Window(QWidget):
     def start_demo(self, speed: float = 100.0, seed: int | None = None) -> None:
         def runner() -> Runner:
             setup = prepare("sand-filter", "simulated", seed=seed)
-            path = workspace.new_session_path(setup.protocol.specimen.name, simulated=True)
-            return Runner(setup, path, speed=speed, unattended=True)
+            return Runner(setup, None, speed=speed, unattended=True)
 
         self.start_test(runner)
 
     def resume(self, path: Path) -> None:
-        self.start_test(partial(Runner.resuming, path))
+        test = self.test  # a trainee who goes on with the test just stopped keeps the valve
+        training = bool(test and test.training and test.runner.path.resolve() == path.resolve())
+        self.start_test(partial(Runner.resuming, path, training=training), training=training)
 
     def start_test(self, make_runner: Callable[[], Runner], *, training: bool = False) -> None:
         if self.recording or self._starter.busy:
@@ -270,10 +283,9 @@ class Window(QWidget):
 
         def ready() -> tuple[Runner, Timeline]:
             runner = make_runner()
-            earlier = runner.resumed
-            return runner, Timeline.of_session(earlier) if earlier else Timeline(
-                runner.setup.header()
-            )
+            if runner.resumed:
+                return runner, Timeline.of_session(runner.resumed)
+            return runner, Timeline(runner.setup.header())
 
         def run(made: tuple[Runner, Timeline]) -> None:
             if self.test:
@@ -317,6 +329,7 @@ class Window(QWidget):
     def _finished(self) -> None:
         assert self.test
         ended, closing, self._closing = self.test.ended, self._closing, False
+        self._to_replay = self.test.runner.path
         if self.test.failed:  # the operator must see this, even if the window was to close
             self.go_to("run")
         elif closing:
@@ -327,7 +340,13 @@ class Window(QWidget):
             self._drop(self.page_name)
             self.go_to(self.page_name)
 
-    def stop_and_close(self) -> None:
+    def shut_down(self) -> None:
+        """Stop any test and close, with no question. Any thread may call this."""
+        self._shutting_down.emit()
+        if test := self.test:  # at once: a pump must not wait for a busy window
+            test.send(Action.STOP)
+
+    def _stop_and_close(self) -> None:
         if self.test and self.recording:
             self._closing = True
             self.test.send(Action.STOP)
@@ -339,4 +358,4 @@ class Window(QWidget):
             event.ignore()
             text = _("Finished steps are kept, and the test can be resumed later.")
             title, yes = _("Stop the test and close?"), _("Stop and close")
-            dialogs.confirm(self, title, text, yes, self.stop_and_close, _("Keep running"))
+            dialogs.confirm(self, title, text, yes, self._stop_and_close, _("Keep running"))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 
 from headloss.i18n import Message, _, decimal_mark, msg
+from headloss.sessions.summary import SENSOR_NAMES
 
 OPTION_NAMES = {
     "x": msg("x column"),
@@ -169,18 +170,7 @@ VALUE_NAMES = {
     "simulated": msg("Simulator"),
     "ni-analog": msg("Analog output of an NI card"),
     "uss": msg("Micromaster 420 (USS)"),
-    "current-loop": msg("4–20 mA transmitter"),
-    "mpx5700dp": msg("MPX5700DP transducer"),
-    "linear": msg("Any linear sensor"),
-    "direct": msg("A value already in its unit"),
-    "display": msg("By hand: display or rotameter"),
-    "bourdon": msg("By hand: Bourdon gauge"),
-    "piezometer": msg("By hand: piezometer"),
-    "thermometer": msg("By hand: thermometer"),
-    "mercury-manometer": msg("By hand: mercury manometer"),
-    "orifice-plate": msg("By hand: orifice plate"),
-    "timed-volume": msg("By hand: timed volume"),
-    "timed-mass": msg("By hand: timed mass"),
+    **SENSOR_NAMES,
     "voltage": msg("voltage"),
     "current": msg("current"),
     "differential": msg("differential"),
@@ -194,24 +184,6 @@ VALUE_NAMES = {
     " ": msg("space"),
     "\t": msg("tab"),
 }
-
-
-# The benches that ship with Headloss. A lab's own are shown as it wrote them.
-_BENCH_NAMES = (
-    msg("Bench read by hand"),
-    msg("Connector bench"),
-    msg("Emitter bench"),
-    msg("Pipe bench"),
-    msg("Sand-filter bench"),
-    msg("Sand-filter bench, USB"),
-    msg("Screen-filter bench"),
-    msg("Simulated bench"),
-    msg("Unattended bench"),
-)
-
-
-def bench_name(name: str) -> str:
-    return next((str(known) for known in _BENCH_NAMES if known.template == name), name)
 
 
 def with_own_mark(text: str) -> str:

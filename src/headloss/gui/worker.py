@@ -11,10 +11,12 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer
 
 from headloss.errors import HeadlossError
-from headloss.gui.wording import OPTION_NAMES, bench_name, value_name
+from headloss.gui.wording import OPTION_NAMES, value_name
 from headloss.i18n import _
+from headloss.sessions.summary import shown_name
 
 Result = TypeVar("Result")
+TYPING_PAUSE = 350  # ms
 _MARKS = {"comma": ",", "semicolon": ";", "point": ".", "tab": "\t", "space": " "}
 
 
@@ -24,9 +26,10 @@ def in_window_terms(text: str) -> str:
     def field(option: re.Match[str]) -> str:
         return f"“{OPTION_NAMES[option[1]]}”" if option[1] in OPTION_NAMES else option[0]
 
-    text = text.replace("--bench simulated", f"“{bench_name('Simulated bench')}”")
+    text = text.replace("--bench simulated", f"“{shown_name('Simulated bench')}”")
     for word, mark in _MARKS.items():
-        text = re.sub(rf"(--delimiter|--decimal) {word}\b", rf"\1 = {value_name(mark)}", text)
+        name = value_name(mark)  # a translation may have it in brackets after the English word
+        text = re.sub(rf"(--delimiter|--decimal) {word}\b( \({name}\))?", rf"\1 = {name}", text)
     return re.sub(r"(?<!\S)--([a-z][a-z-]*)", field, text)
 
 
@@ -80,6 +83,6 @@ class Worker(QObject):
 
 def after_pause(owner: QObject, action: Callable[[], object]) -> QTimer:
     """A timer to start at each keystroke, which acts once the typing pauses."""
-    timer = QTimer(owner, singleShot=True, interval=350)
+    timer = QTimer(owner, singleShot=True, interval=TYPING_PAUSE)
     timer.timeout.connect(lambda: action())
     return timer

@@ -28,8 +28,22 @@ _DETAIL_NAMES = {
     "report.operator": msg("Operator"),
     "report.authorised_by": msg("Authorised by"),
 }
-# The names of the built-in protocols, which are translated; a lab's own are shown as written.
-_PROTOCOL_NAMES = (
+SENSOR_NAMES = {
+    "current-loop": msg("4–20 mA transmitter"),
+    "mpx5700dp": msg("MPX5700DP transducer"),
+    "linear": msg("Any linear sensor"),
+    "direct": msg("A value already in its unit"),
+    "display": msg("By hand: display or rotameter"),
+    "bourdon": msg("By hand: Bourdon gauge"),
+    "piezometer": msg("By hand: piezometer"),
+    "thermometer": msg("By hand: thermometer"),
+    "mercury-manometer": msg("By hand: mercury manometer"),
+    "orifice-plate": msg("By hand: orifice plate"),
+    "timed-volume": msg("By hand: timed volume"),
+    "timed-mass": msg("By hand: timed mass"),
+}
+# The protocols, benches and references that ship with Headloss.
+_SHIPPED_NAMES = (
     msg("Sand filter"),
     msg("Screen filter"),
     msg("Emitter connectors"),
@@ -37,11 +51,23 @@ _PROTOCOL_NAMES = (
     msg("Emitter uniformity"),
     msg("Emitter flow against pressure"),
     msg("Emitter flow against temperature"),
+    msg("Bench read by hand"),
+    msg("Connector bench"),
+    msg("Emitter bench"),
+    msg("Pipe bench"),
+    msg("Sand-filter bench"),
+    msg("Sand-filter bench, USB"),
+    msg("Screen-filter bench"),
+    msg("Simulated bench"),
+    msg("Unattended bench"),
+    msg("Simulated dead-weight tester"),
+    msg("Simulated weighing tank"),
 )
 
 
-def protocol_name(name: str) -> str:
-    return next((str(known) for known in _PROTOCOL_NAMES if known.template == name), name)
+def shown_name(name: str) -> str:
+    """A shipped name in the reader's language. A lab's own is shown as it was written."""
+    return next((str(known) for known in _SHIPPED_NAMES if known.template == name), name)
 
 
 def duration(seconds: float) -> str:
@@ -87,10 +113,10 @@ def _details(header: Header) -> Iterator[tuple[str, str]]:
 def about(session: Session) -> Block:
     header = session.header
     rows: list[tuple[Cell, Cell]] = [
-        (_("Protocol"), protocol_name(header.protocol)),
+        (_("Protocol"), shown_name(header.protocol)),
         (_("Specimen"), header.specimen),
         *_details(header),
-        (_("Bench"), header.bench),
+        (_("Bench"), shown_name(header.bench)),
         (_("Started"), header.started[:19].replace("T", " ")),
         (_("Status"), str(STATUS_NAMES[session.status])),
         (_("Steps"), _("{done} of {planned}", done=len(session.steps), planned=len(header.plan))),
@@ -165,11 +191,11 @@ def instruments_block(header: Header) -> Block:
     rows = tuple(
         (
             i.channel,
-            i.sensor,
+            str(SENSOR_NAMES.get(i.sensor, i.sensor)),
             i.device or _("by hand"),
             i.calibrated or _("none"),
             i.due,
-            i.reference,
+            i.reference and shown_name(i.reference),
         )
         for i in header.instruments
     )
