@@ -15,6 +15,7 @@ from headloss.bench.bench_file import load_bench
 from headloss.bench.calibrate import make_record
 from headloss.bench.calibration_record import Point, save_calibration
 from headloss.export import FORMATS
+from headloss.gui.plots import ChartView
 from headloss.gui.worker import in_window_terms
 from headloss.i18n import set_language
 from headloss.sessions import open_session
@@ -200,6 +201,18 @@ def test_two_sessions_and_a_catalogue(user, record):
     user.pick_file(Path("maker.csv").resolve())
     user.click("Use this table")
     user.sees("Against the maker's catalogue")
+
+
+def test_a_catalogue_is_shown_with_no_scrolling(user, record):
+    user.drop(record("screen", "screen-filter", steps__targets=[2, 3, 4, 5, 6]))
+    Path("maker.csv").write_text("Q (m3/h),Hf (kPa)\n2,4\n4,16\n6,36\n")
+    user.click("Compare with a catalogue…")
+    user.pick_file(Path("maker.csv").resolve())
+    user.click("Use this table")
+    user.sees("Against the maker's catalogue")
+    (chart,) = (c for c in user.visible(ChartView) if "catalogue" in c.chart.title)
+    user.window.grab()  # so that it is laid out
+    assert chart.mapTo(user.window, chart.rect().bottomLeft()).y() < 700
 
 
 def test_a_study_with_no_equation(user, record):

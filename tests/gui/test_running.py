@@ -248,7 +248,7 @@ def test_nobody_is_told_to_turn_a_valve_against_the_pump(user, hold):
     user.sees("The pump is adjusting")
     user.press("Q")
     released.set()
-    user.sees("Test stopped")
+    user.wait(lambda: not user.window.recording)
 
     user.click("Replay")  # the screen, which opens the test just run
     user.sees("End of the recording")

@@ -143,10 +143,6 @@ class AnalysePage(QWidget):
         assert self._window.desk
         return self._window.desk
 
-    @property
-    def busy(self) -> bool:
-        return self._fitter.busy or self._marker.busy
-
     def _use(self, desk: Desk) -> None:
         self._window.desk = desk
         self._show_sources()

@@ -170,7 +170,16 @@ class ResultTabs(QTabWidget):
         return Scrolled(*blocks_view(self._outcome.blocks[0 if analysis.groups else 1 :]), gap=18)
 
     def _study(self) -> QWidget:
-        return Scrolled(*findings_view(self._outcome.study), gap=18)
+        found = self._outcome.study
+        # The catalogue's tables and charts come last, out of sight of whoever just asked for them.
+        count = len(found.data.get("catalogue", ()))
+        tables, charts = len(found.blocks) - count, len(found.charts) - count
+        parts = (
+            Findings(charts=found.charts[charts:]),
+            Findings(found.blocks[tables:]),
+            Findings(found.blocks[:tables], found.charts[:charts]),
+        )
+        return Scrolled(*(view for part in parts for view in findings_view(part)), gap=18)
 
     def _data(self) -> QWidget:
         table, grid = self._outcome.listing, Grid()
