@@ -18,6 +18,7 @@ from headloss.errors import HeadlossError
 from headloss.i18n import _
 from headloss.instruments.pacer import Pacer
 from headloss.sessions.records import Document
+from headloss.sessions.summary import shown_name
 
 # Only the simulator needs a protocol here, to know what water to show.
 _IDLE = """format = 1
@@ -77,7 +78,9 @@ class Monitor:
             state = str(fault) if fault else _("good") if channel else ""
             signal = (glance.raw[name], channel.signal_unit) if channel else (None, None)
             rows.append((name, *signal, glance.values[name], units.display(unit), state))
-        title = self.bench.name + (" " + _("(simulated)") if self.bench.simulated else "")
+        title = shown_name(self.bench.name) + (
+            " " + _("(simulated)") if self.bench.simulated else ""
+        )
         header = (_("Channel"), _("Signal"), "", _("Value"), "", _("Health"))
         notes = (glance.cause,) if glance.cause else ()
         return Block(title, header, tuple(rows), notes, ("", ".5f", "", ".3f"))
