@@ -61,12 +61,16 @@ def main(benches):
                 f"  worst error in b1: {np.abs(np.array(b1) / 0.0582746 - 1).max():.2%}", flush=True
             )
     share = times["precision"] / times["fixed"]
-    print(f"precision against fixed: {share.mean():.1%} of the time (at most {share.max():.1%})")
+    print(f"precision against fixed: {share.mean():.1%} of the time")
+    print(
+        f"  at most {share.max():.1%}, and over half on {(share > 0.5).mean():.0%} of the benches"
+    )
     for i, name in enumerate(QUANTITIES):
-        ratios = widths["precision"][..., i] / widths["fixed"][..., i]
-        by_rate = " ".join(f"{ratio:.3f}" for ratio in ratios.mean(axis=0)[:5])
+        # Widths are averaged over the benches first: a mean of ratios of noisy widths runs high.
+        ratios = widths["precision"][..., i].mean(axis=0) / widths["fixed"][..., i].mean(axis=0)
+        by_rate = " ".join(f"{ratio:.3f}" for ratio in ratios[:5])
         print(f"  U({name}): {ratios.mean():.3f} times as wide; by rising flow {by_rate}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
