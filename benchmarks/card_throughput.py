@@ -73,7 +73,7 @@ def main(seconds, folder):
     def mark():
         marks.append((time.monotonic(), time.process_time(), megabytes()))
         if len(marks) > 10:
-            window.stop_and_close()
+            application.exit()  # `guarded` then stops the test
 
     timer = QTimer(interval=seconds * 100)
     timer.timeout.connect(mark)

@@ -188,11 +188,13 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     with reading(path) as database:
         stored_status, updated = database.execute("SELECT status, updated FROM session").fetchone()
         count = samples.stored_count(database)
-        rows = database.execute("SELECT * FROM records ORDER BY id").fetchall()
+        rows = database.execute(
+            "SELECT id, kind, json, CAST(budgets AS BLOB), crc FROM records ORDER BY id"
+        )
         stored: dict[str, list[Any]] = {"header": [], "document": [], "exclusion": []}
         history = []
-        for position, (number, kind, _clock, text, budgets, crc) in enumerate(rows, 1):
-            if number != position or schema.crc(kind + text + budgets) != crc:
+        for position, (number, kind, text, budgets, crc) in enumerate(rows, 1):
+            if number != position or schema.crc(kind + text, budgets) != crc:
                 raise ValueError("wrong checksum")
             if kind in stored:
                 stored[kind].append(json.loads(text))

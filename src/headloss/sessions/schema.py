@@ -114,7 +114,7 @@ class Deferred(Sequence[Item]):
         return repr(self._items)
 
 
-def _budget(budgets: str, name: str) -> Iterable[Term]:
+def _budget(budgets: bytes, name: str) -> Iterable[Term]:
     return (Term(**term) for term in json.loads(budgets)[name])
 
 
@@ -145,7 +145,7 @@ def decode_header(data: dict[str, Any]) -> Header:
     return Header(**frozen | parts)
 
 
-def _decode_step(data: dict[str, Any], budgets: str) -> Step:
+def _decode_step(data: dict[str, Any], budgets: bytes) -> Step:
     values = {
         name: Value(**value, budget=Deferred(partial(_budget, budgets, name)))
         for name, value in data["values"].items()
@@ -159,7 +159,7 @@ def _decode_step(data: dict[str, Any], budgets: str) -> Step:
     return Step(**{**data, **frozen, "spans": _spans(data["spans"])})
 
 
-def decode(kind: str, text: str, budgets: str) -> Zero | Step | Remark:
+def decode(kind: str, text: str, budgets: bytes) -> Zero | Step | Remark:
     data = json.loads(text)
     match kind:
         case "zero":
