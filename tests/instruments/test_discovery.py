@@ -2,7 +2,6 @@ import subprocess
 import sys
 
 import pytest
-from ni_standin import NiStandIn
 from nidaqmx import _lib
 from nidaqmx.errors import DaqNotFoundError
 from serial.tools import list_ports
@@ -10,6 +9,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from headloss.errors import HeadlossError
 from headloss.instruments.drivers import DRIVERS
+from ni_standin import NiStandIn
 
 
 @pytest.fixture(autouse=True)

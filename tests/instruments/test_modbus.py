@@ -3,11 +3,11 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from serial_standins import ModbusMeters, needs_pty, with_crc
 
 from headloss.errors import HeadlossError
 from headloss.instruments.device import DeviceFault
 from headloss.instruments.drivers import DRIVERS
+from serial_standins import ModbusMeters, needs_pty, with_crc
 
 pytestmark = needs_pty
 Settings = DRIVERS["modbus"]

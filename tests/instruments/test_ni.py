@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from ni_standin import Channel, NiStandIn
 from pydantic import ValidationError
 
 from headloss.errors import HeadlossError
 from headloss.instruments import ni as ni_driver
 from headloss.instruments.device import DeviceFault
 from headloss.instruments.drivers import DRIVERS, PUMP_DRIVERS
+from ni_standin import Channel, NiStandIn
 
 Settings = DRIVERS["ni"]
 

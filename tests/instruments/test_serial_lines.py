@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
-from serial_standins import LinePrinter, Wire, needs_pty
 
 from headloss.errors import HeadlossError
 from headloss.instruments.device import DeviceFault
 from headloss.instruments.drivers import DRIVERS
 from headloss.instruments.serial_lines import LineParser
+from serial_standins import LinePrinter, Wire, needs_pty
 
 pytestmark = needs_pty
 Settings = DRIVERS["serial-lines"]

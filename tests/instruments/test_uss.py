@@ -1,10 +1,10 @@
 from contextlib import closing
 
 import pytest
-from serial_standins import Micromaster, needs_pty, with_bcc
 
 from headloss.errors import HeadlossError
 from headloss.instruments.drivers import PUMP_DRIVERS
+from serial_standins import Micromaster, needs_pty, with_bcc
 
 pytestmark = needs_pty
 STOP = bytes.fromhex("02 06 00 04 7E 00 00 7E")
