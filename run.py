@@ -83,7 +83,7 @@ def install(*, tools: bool) -> None:
         install_qt_libraries()
     say("Installing Headloss into .venv. The first time takes a few minutes.")
     try:
-        if not done:
+        if not done and Path(sys.prefix).resolve() != ENVIRONMENT:  # not while running from it
             venv.create(ENVIRONMENT, with_pip=True)
     except (OSError, SystemExit, subprocess.CalledProcessError) as error:
         sys.exit(f"{ENVIRONMENT} could not be made ({error}). On Debian, install python3-venv.")
