@@ -43,13 +43,17 @@ def cannot_write(path: Path, error: OSError) -> HeadlossError:
     )
 
 
+def never_replaced(path: Path) -> HeadlossError:
+    return HeadlossError(
+        _("{path} exists, and a session is never replaced. Choose another name.", path=path)
+    )
+
+
 def refuse_existing(path: Path, *, force: bool) -> None:
     if not path.exists():
         return
     if is_session(path):
-        raise HeadlossError(
-            _("{path} exists, and a session is never replaced. Choose another name.", path=path)
-        )
+        raise never_replaced(path)
     if not force:
         raise HeadlossError(
             _("{path} exists. Choose another name, or add --force to replace it.", path=path)

@@ -336,3 +336,11 @@ def parse_quantity(text: str, *kinds: str, default_unit: str | None = None) -> Q
             example=example,
         )
     )
+
+
+def parse_positive(text: str, kind: str, default_unit: str | None = None) -> float:
+    """A typed quantity that must be above zero, in SI."""
+    value = parse_quantity(text, kind, default_unit=default_unit).si
+    if value <= 0:
+        raise HeadlossError(_('"{text}" is impossible here: it must be above zero.', text=text))
+    return value

@@ -20,11 +20,15 @@ def examples() -> Path:
     return package / "examples" if (package / "examples").is_dir() else package.parents[1]
 
 
+def is_workspace(folder: Path) -> bool:
+    return all((folder / name).is_dir() for name in FOLDERS)
+
+
 def current() -> Path:
     """The nearest workspace at or above the working folder, else that folder itself."""
     here = Path.cwd()
     for folder in (here, *here.parents):
-        if all((folder / name).is_dir() for name in FOLDERS):
+        if is_workspace(folder):
             return folder
     return here
 

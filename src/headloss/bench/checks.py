@@ -31,7 +31,7 @@ DERIVED_CODES = (
     "loss-negative",
     "reading-off-target",
 )
-_LEAST_LINE_PRESSURE = 20.0  # kPa
+LEAST_LINE_PRESSURE = 20.0  # kPa
 
 
 def before_test(setup: Setup) -> list[Notice]:
@@ -252,14 +252,19 @@ def after_zero(
         found.append(Notice("zero-with-flow", text))
     if pressurised and "P_in" in derivation.zeroed:
         line = units.convert(samples[-1].values["P_in"], derivation.live["P_in"], "kPa")
-        if line < _LEAST_LINE_PRESSURE:
-            text = msg(
-                "The zero was taken at only {pressure:.0f} kPa, not at line pressure, so it "
-                "leaves the transducers' gain errors in the loss.",
-                pressure=line,
-            )
-            found.append(Notice("zero-without-pressure", text))
+        found += zero_pressure_warnings(line)
     return found
+
+
+def zero_pressure_warnings(kilopascals: float) -> list[Notice]:
+    if kilopascals >= LEAST_LINE_PRESSURE:
+        return []
+    text = msg(
+        "The zero was taken at only {pressure:.0f} kPa, not at line pressure, so it leaves the "
+        "transducers' gain errors in the loss.",
+        pressure=kilopascals,
+    )
+    return [Notice("zero-without-pressure", text)]
 
 
 def after_step(setup: Setup, step: Step) -> list[Notice]:

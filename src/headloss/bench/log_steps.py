@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from headloss import units
+from headloss.bench.checks import LEAST_LINE_PRESSURE, zero_pressure_warnings
 from headloss.bench.log_signals import Log
 from headloss.blocks import Block, Cell
 from headloss.errors import HeadlossError, Notice, UsageError
@@ -20,7 +21,6 @@ Span = tuple[int, int]  # the first and last second
 
 _NO_FLOW = 0.02  # of the highest flow
 _SHORTEST = 10.0  # seconds
-_LEAST_LINE_PRESSURE = 20.0  # kPa
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +94,9 @@ class Plateaus:
                 "transducers' offsets."
             )
             return [] if "Hf" in self.log.channels else [Notice("not-zeroed", text)]
-        if "Hf" in self.log.channels or _line_pressure(self.log, self.zero) >= _LEAST_LINE_PRESSURE:
+        if "Hf" in self.log.channels:
             return []
-        text = msg(
-            "The zero was taken at only {pressure:.0f} kPa, not at line pressure, so it leaves "
-            "the transducers' gain errors in the loss.",
-            pressure=_line_pressure(self.log, self.zero),
-        )
-        return [Notice("zero-without-pressure", text)]
+        return zero_pressure_warnings(_line_pressure(self.log, self.zero))
 
     def _loss_warnings(self) -> list[Notice]:
         numbers = [str(n) for n, step in enumerate(self._rows(), 1) if step["loss"] <= 0]
@@ -270,5 +265,5 @@ def _best_zero(log: Log, idle: Sequence[Indexes], steps: Sequence[Indexes]) -> I
     loss = log.loss
     slowest = loss[min(steps, key=lambda seconds: log.flow[seconds].mean())]
     true = [seconds for seconds in idle if loss[seconds].mean() < slowest.mean() - slowest.std()]
-    pressurised = [s for s in true if _line_pressure(log, s) >= _LEAST_LINE_PRESSURE]
+    pressurised = [s for s in true if _line_pressure(log, s) >= LEAST_LINE_PRESSURE]
     return max(pressurised or true, key=len, default=None)

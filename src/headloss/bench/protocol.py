@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import random
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from headloss import units
-from headloss.hydraulics import water
+from headloss.hydraulics import pipes, water
 from headloss.hydraulics.water import Liquid
 from headloss.i18n import _
 from headloss.sessions.records import PlannedStep
@@ -169,7 +168,7 @@ class Protocol(Settings):
             return None
         wanted = Quantity(target, self.steps.unit)
         if wanted.kind == "velocity" and self.specimen.diameter:
-            wanted = Quantity(wanted.si * math.pi * self.specimen.diameter**2 / 4, "m3/s")
+            wanted = Quantity(pipes.flow(wanted.si, self.specimen.diameter), "m3/s")
         return wanted.to(self.quantities[self.control])
 
     def plan(self, seed: int) -> tuple[PlannedStep, ...]:

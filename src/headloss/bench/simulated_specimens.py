@@ -9,11 +9,11 @@ import numpy as np
 
 from headloss.bench.protocol import Protocol
 from headloss.errors import HeadlossError
+from headloss.hydraulics.laterals import BLASIUS
+from headloss.hydraulics.pipes import velocity
 from headloss.i18n import _
 from headloss.instruments.simulator.plant import Law
 from headloss.units import GRAVITY, convert
-
-_PAPERS_BLASIUS = 0.296  # measured in polyethylene by Leite et al. (2009)
 
 
 def _needed(value: float | None, key: str) -> float:
@@ -49,8 +49,8 @@ def _lateral(protocol: Protocol, seed: int) -> Law:
     length = _needed(specimen.length, "specimen.length")
 
     def loss(flow: float) -> float:
-        speed = flow / (math.pi * diameter**2 / 4)
-        friction = _PAPERS_BLASIUS * (liquid.viscosity / diameter) ** 0.25 * speed**1.75
+        speed = velocity(flow, diameter)
+        friction = BLASIUS * (liquid.viscosity / diameter) ** 0.25 * speed**1.75
         head = friction * length / (2 * GRAVITY * diameter)
         head += (specimen.connectors or 0) * keys.b0 * (3600 * flow) ** keys.b1
         return float(head * liquid.density * GRAVITY)
@@ -65,7 +65,7 @@ def _duffy_titchener(protocol: Protocol, seed: int) -> Law:
     solids = _needed(protocol.liquid.solids, "liquid.solids") / 10
     weight = liquid.density * GRAVITY * _needed(protocol.specimen.length, "specimen.length")
     factor = weight * keys.b0 * solids**keys.b2 * diameter**keys.b3
-    return Law(lambda flow: factor * (flow / (math.pi * diameter**2 / 4)) ** keys.b1)
+    return Law(lambda flow: factor * velocity(flow, diameter) ** keys.b1)
 
 
 def _emitter(protocol: Protocol, seed: int) -> Law:

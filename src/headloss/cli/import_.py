@@ -114,12 +114,9 @@ def command(
 
 def _positive(text: str, kind: str, unit: str) -> float:
     try:
-        value = units.parse_quantity(text, kind, default_unit=unit).si
+        return units.parse_positive(text, kind, unit)
     except HeadlossError as error:
         raise UsageError(str(error)) from None
-    if value <= 0:
-        raise UsageError(_('"{text}" is impossible here: it must be above zero.', text=text))
-    return value
 
 
 def _unit(text: str) -> tuple[str, str]:

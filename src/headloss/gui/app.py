@@ -48,8 +48,7 @@ def launch(
 def _restore(remembered: Preferences) -> None:
     if remembered.get("language") in i18n.LANGUAGES and not i18n.language_was_asked_for():
         i18n.set_language(remembered.get("language"))
-    in_workspace = all((workspace.current() / name).is_dir() for name in workspace.FOLDERS)
-    if remembered.get("workspace") and not in_workspace:
+    if remembered.get("workspace") and not workspace.is_workspace(workspace.current()):
         with suppress(OSError):  # on a disk that is not plugged in; Start shows where tests go
             os.chdir(remembered.get("workspace"))
 

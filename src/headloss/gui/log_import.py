@@ -35,10 +35,7 @@ from headloss.i18n import _
 
 
 def _positive(text: str, kind: str, unit: str) -> float | None:
-    value = units.parse_quantity(text, kind, default_unit=unit).si if text else None
-    if value is not None and value <= 0:
-        raise HeadlossError(_('"{text}" is impossible here: it must be above zero.', text=text))
-    return value
+    return units.parse_positive(text, kind, unit) if text else None
 
 
 def _search(table: Table, columns: list[str | None], typed: dict[str, str]) -> Plateaus:

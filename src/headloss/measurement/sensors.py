@@ -14,8 +14,8 @@ from pydantic import BeforeValidator, model_validator
 
 from headloss.errors import HeadlossError
 from headloss.i18n import _
-from headloss.settings import AnyQuantity, Fraction, Ohms, Settings, Unit, quantity
-from headloss.units import Quantity, Values, parse_quantity
+from headloss.settings import AnyQuantity, Fraction, Ohms, Settings, Unit
+from headloss.units import Quantity, Values, parse_positive, parse_quantity
 
 # Limits that add up, such as ["1 %", "0.05 m3/h"]: a percentage is of the reading.
 Limits = Annotated[
@@ -133,10 +133,10 @@ class CurrentLoop(_Spanned):
 def _volts_or_channel(text: object) -> float | str:
     if isinstance(text, str) and text.isidentifier():
         return text
-    volts = quantity(text, "voltage").si
-    if volts <= 0:
-        raise ValueError(_('"{text}" is impossible here: it must be above zero.', text=text))
-    return volts
+    try:
+        return parse_positive(str(text), "voltage")
+    except HeadlossError as error:
+        raise ValueError(str(error)) from None
 
 
 class Mpx5700dp(WiredSensor):

@@ -170,9 +170,7 @@ def check_new_path(path: Path) -> None:
     """Refuse a name that a new session cannot take."""
     try:
         if path.exists():
-            raise HeadlossError(
-                _("{path} exists, and a session is never replaced. Choose another name.", path=path)
-            )
+            raise files.never_replaced(path)
         if not path.parent.is_dir():
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         Path(f"{path}-journal").exists()  # SQLite's own files need longer names still
